@@ -1,0 +1,39 @@
+title: tranchelab
+author: The tranchelab developers
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [.venv, .venv-*, .github, .pytest_cache, lib, tests, data, dist, _build, README.md]
+bibtex_bibfiles: [book/references.bib]
+
+execute:
+  # A cache would miss a change in the library, so every chapter runs on every build.
+  execute_notebooks: force
+  timeout: 600
+
+parse:
+  myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath]
+
+html:
+  home_page_in_navbar: true
+
+sphinx:
+  recursive_update: true
+  extra_extensions:
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+    - sphinx-mathjax-offline
+    - sphinx_exercise
+    - tranchelab.book.site
+  config:
+    autodoc_member_order: bysource
+    autodoc_typehints: none
+    bibtex_reference_style: author_year
+    html_css_files: [book.css]
+    html_static_path: [book/_static]
+    napoleon_use_rtype: false
+    nb_merge_streams: true
+    # The ledger and the sliders store JSON beside the HTML that the page shows.
+    suppress_warnings: [mystnb.unknown_mime_type]
+    # Without this the search box shows twice and the menu is dead on a phone.
+    html_theme_options:
+      navbar_persistent: []
