@@ -1,0 +1,58 @@
+"""Credit derivatives and default correlation: the library under the tranchelab book.
+
+Rates, spreads and strikes are decimals, times are years, and values are per unit of contract
+notional.
+"""
+
+from tranchelab.calibration.base import base_correlations
+from tranchelab.calibration.compound import compound_correlations
+from tranchelab.contracts.basket import NthToDefault
+from tranchelab.contracts.legs import Legs
+from tranchelab.contracts.quote import Quote
+from tranchelab.contracts.swaps import CDS, Index
+from tranchelab.contracts.tranche import Tranche
+from tranchelab.engines.base_correlation import BaseCorrelation
+from tranchelab.engines.binomial import Binomial
+from tranchelab.engines.fourier import Fourier
+from tranchelab.engines.large_pool import LargePool
+from tranchelab.engines.recursion import Recursion
+from tranchelab.engines.simulation import Simulation
+from tranchelab.errors import CalibrationError, InputError
+from tranchelab.market.convention import Convention
+from tranchelab.market.discount import DiscountCurve
+from tranchelab.market.pool import Pool
+from tranchelab.market.survival import SurvivalCurve
+from tranchelab.models.gaussian import Gaussian, GaussianMatrix
+from tranchelab.models.scenarios import ScenarioModel, Scenarios, States
+from tranchelab.pricing import expected_loss, loss_distribution, price
+
+__all__ = [
+    "CDS",
+    "BaseCorrelation",
+    "Binomial",
+    "CalibrationError",
+    "Convention",
+    "DiscountCurve",
+    "Fourier",
+    "Gaussian",
+    "GaussianMatrix",
+    "Index",
+    "InputError",
+    "LargePool",
+    "Legs",
+    "NthToDefault",
+    "Pool",
+    "Quote",
+    "Recursion",
+    "ScenarioModel",
+    "Scenarios",
+    "Simulation",
+    "States",
+    "SurvivalCurve",
+    "Tranche",
+    "base_correlations",
+    "compound_correlations",
+    "expected_loss",
+    "loss_distribution",
+    "price",
+]

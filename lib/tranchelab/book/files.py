@@ -1,0 +1,56 @@
+"""Where the book's files are, and the market quotes among them."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from tranchelab.checks import BP
+from tranchelab.contracts.quote import Quote
+from tranchelab.contracts.swaps import Index
+from tranchelab.contracts.tranche import Tranche
+from tranchelab.errors import InputError
+
+PACKAGE = Path(__file__).resolve().parents[1]
+
+
+def shipped_root() -> Path:
+    """The book that came with the library: the checkout, or the copy inside an installed wheel."""
+    bundled = PACKAGE / "_bundle"
+    return bundled if bundled.is_dir() else PACKAGE.parents[1]
+
+
+def book_root() -> Path:
+    """The book that the reader is working in, or else the one that came with the library."""
+    for folder in (Path.cwd(), *Path.cwd().parents):
+        if (folder / "_toc.yml").is_file() and (folder / "data" / "published").is_dir():
+            return folder
+    return shipped_root()
+
+
+def data_path(name: str) -> Path:
+    """The path of a file in the book's ``data`` folder."""
+    path = book_root() / "data" / name
+    if not path.exists():
+        raise InputError(f"there is no {name!r} in {path.parent}")
+    return path
+
+
+def market_quotes(index: str, date: str, maturity: float = 5) -> tuple[list[Quote], Quote]:
+    """The tranche quotes, from the bottom up, and the index quote that the sources print.
+
+    >>> tranches, index = market_quotes("CDX", "2006-01-10")
+    >>> print(tranches[1], index, sep="; ")
+    5Y 3-7% at 108 bp; 5Y index at 45 bp
+    """
+    table = pd.read_csv(data_path("tranche-quotes.csv"))
+    rows = table[(table["index"] == index) & (table.date == date) & (table.maturity == maturity)]
+    if rows.empty:
+        known = table[["index", "date", "maturity"]].drop_duplicates().to_numpy().tolist()
+        raise InputError(f"no quotes for {[index, date, maturity]}; the book has {known}")
+    terms = rows[["attach_pct", "detach_pct", "upfront_pct", "running_bp"]].to_numpy(dtype=float)
+    *tranches, whole = terms.tolist()
+    quotes = [
+        Quote(Tranche(attach / 100, detach / 100, maturity), running * BP, upfront / 100)
+        for attach, detach, upfront, running in tranches
+    ]
+    return quotes, Quote(Index(maturity), whole[-1] * BP)

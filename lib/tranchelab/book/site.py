@@ -1,0 +1,32 @@
+"""A Sphinx extension that lets the built pages work with no network."""
+
+import shutil
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+from sphinx.application import Sphinx
+
+
+def _add_slider_scripts(
+    app: Sphinx, page: str, template: str, context: dict[str, Any], doctree: object
+) -> None:
+    """Plotly is large, so only the pages with a slider load it."""
+    if 'class="slider-figure"' in context.get("body", ""):
+        app.add_js_file("plotly.min.js", loading_method="defer")
+        app.add_js_file("sliders.js", loading_method="defer")
+
+
+def _copy_plotly(app: Sphinx) -> None:
+    """Serve the copy of Plotly that its Python package carries."""
+    if app.builder.format == "html":
+        static = Path(app.outdir) / "_static"
+        static.mkdir(parents=True, exist_ok=True)
+        shutil.copy(str(files("plotly") / "package_data" / "plotly.min.js"), static)
+
+
+def setup(app: Sphinx) -> dict[str, bool]:
+    """Register the extension."""
+    app.connect("builder-inited", _copy_plotly)
+    app.connect("html-page-context", _add_slider_scripts)
+    return {"parallel_read_safe": True, "parallel_write_safe": True}

@@ -1,0 +1,69 @@
+"""Compound correlation: the one correlation that reprices one quote."""
+
+from collections.abc import Callable
+from functools import cache
+from itertools import pairwise
+
+import numpy as np
+from scipy.optimize import brentq, minimize_scalar
+
+from tranchelab.checks import check_kind
+from tranchelab.contracts.quote import Quote
+from tranchelab.engines.base_correlation import CopulaFamily
+from tranchelab.engines.engine import Engine
+from tranchelab.errors import InputError
+from tranchelab.market.pool import Pool
+from tranchelab.models.gaussian import Gaussian
+from tranchelab.pricing import price
+
+# Prices move fastest near 0 and 1, so the scan is densest there.
+SCAN = np.sin(np.linspace(0, np.pi / 2, 21)) ** 2
+# A value this small, per unit of notional, is rounding error.
+NEGLIGIBLE = 1e-12
+
+
+def compound_correlations(
+    quote: Quote, pool: Pool, *, copula: CopulaFamily = Gaussian, engine: Engine | None = None
+) -> list[float]:
+    """Every correlation from 0 to 1 that reprices ``quote``, ascending.
+
+    A mezzanine tranche can have two, or none. ``copula`` makes the model for one correlation.
+    See :doc:`/book/foundations/implied-correlation`.
+    """
+    check_kind(quote, "quote", Quote, "Quote(Tranche(0.03, 0.07), running=0.0108)")
+
+    @cache
+    def value(rho: float) -> float:
+        return quote.value(price(quote.contract, pool, copula(rho), engine=engine))
+
+    if np.ptp([value(rho) for rho in SCAN.tolist()]) < NEGLIGIBLE:
+        raise InputError(f"the price of the {quote.contract} does not depend on correlation")
+    return every_root(value, SCAN.tolist())
+
+
+def every_root(function: Callable[[float], float], scan: list[float]) -> list[float]:
+    """Roots of a function that turns at most once between points of ``scan``.
+
+    Two roots can hide inside one step, so each turn towards zero is located first.
+    """
+    values = np.array([function(x) for x in scan])
+    distance = np.pad(np.abs(values), 1, constant_values=np.inf)
+    points = set(scan)
+    nearest = (distance[1:-1] < distance[:-2]) & (distance[1:-1] <= distance[2:])
+    for i in np.flatnonzero(nearest).tolist():
+        around = slice(max(i - 1, 0), i + 2)
+        if abs(np.sign(values[around]).sum()) == len(values[around]):
+            turn = minimize_scalar(
+                lambda x, sign: sign * function(float(x)),
+                bounds=(scan[around][0], scan[around][-1]),
+                args=(np.sign(values[i]),),
+                method="bounded",
+            )
+            if turn.fun < abs(values[i]) - NEGLIGIBLE:
+                points.add(float(turn.x))
+    signs = {x: np.sign(v) if abs(v := function(x)) > NEGLIGIBLE else 0 for x in sorted(points)}
+    roots = [x for x, sign in signs.items() if sign == 0]
+    for low, high in pairwise(signs):
+        if signs[low] * signs[high] < 0:
+            roots.append(float(brentq(function, low, high, xtol=1e-12)))
+    return sorted(roots)

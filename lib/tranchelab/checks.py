@@ -1,0 +1,140 @@
+"""Checks that turn bad input into an error naming the cause."""
+
+from collections.abc import Callable, Collection
+from numbers import Integral
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from tranchelab.errors import InputError
+
+Array = NDArray[np.float64]
+
+BP = 1e-4
+# Names on the brink do trade above 10,000 bp, but 20,000 bp is far likelier a unit mistake.
+MAX_SPREAD = 2.0
+MAX_YEARS = 100.0
+
+
+def check_finite(values: ArrayLike, what: str) -> Array:
+    """Return ``values`` as a fresh float array, refusing text, NaN and infinity."""
+    try:
+        array = np.array(values, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(f"{what} must be numeric and rectangular; got {values!r:.80}") from None
+    _refuse(array, ~np.isfinite(array), what, "a finite number")
+    return array
+
+
+def check_that(
+    values: ArrayLike, what: str, holds: Callable[[Array], ArrayLike], expected: str
+) -> Array:
+    """Return ``values`` as an array if ``holds`` is true of each, else say what was expected."""
+    array = check_finite(values, what)
+    _refuse(array, np.logical_not(holds(array)), what, expected)
+    return array
+
+
+def _refuse(array: Array, bad: NDArray[np.bool_], what: str, expected: str) -> None:
+    if bad.any():
+        place = f" at position {np.argwhere(bad)[0].tolist()}" if array.ndim else ""
+        raise InputError(f"{what} must be {expected}; got {array[bad].flat[0]:g}{place}")
+
+
+def check_scalar(values: ArrayLike, what: str) -> float:
+    """Return one finite number."""
+    array = check_finite(values, what)
+    if array.ndim:
+        raise InputError(f"{what} must be one number; got shape {array.shape}")
+    return float(array)
+
+
+def check_fraction(values: ArrayLike, what: str) -> Array:
+    """Return decimals from 0 to 1."""
+    expected = "a decimal from 0 to 1 (0.3 for 30%)"
+    return check_that(values, what, lambda x: (x >= 0) & (x <= 1), expected)
+
+
+def check_correlation(rho: ArrayLike) -> Array:
+    """Return correlations from 0 to 1."""
+    return check_fraction(rho, "correlation")
+
+
+def check_recovery(recovery: ArrayLike) -> Array:
+    """Return recoveries from 0 up to, but excluding, 1."""
+    expected = "a decimal from 0 to below 1 (0.4 for 40%)"
+    return check_that(recovery, "recovery", lambda x: (x >= 0) & (x < 1), expected)
+
+
+def check_spread(spreads: ArrayLike, what: str = "spread") -> Array:
+    """Return annual spreads, refusing those that look like basis points."""
+    expected = f"a decimal from 0 to below {MAX_SPREAD:g}, not basis points (0.0045 for 45 bp)"
+    return check_that(spreads, what, lambda x: (x >= 0) & (x < MAX_SPREAD), expected)
+
+
+def check_positive(values: ArrayLike, what: str) -> Array:
+    """Return numbers above zero."""
+    return check_that(values, what, lambda x: x > 0, "positive")
+
+
+def check_non_negative(values: ArrayLike, what: str) -> Array:
+    """Return numbers of zero or more."""
+    return check_that(values, what, lambda x: x >= 0, "zero or positive")
+
+
+def check_years(years: ArrayLike, what: str = "maturity") -> float:
+    """Return one positive length of time."""
+    expected = f"in years, above 0 and at most {MAX_YEARS:g}"
+    return check_scalar(
+        check_that(years, what, lambda x: (x > 0) & (x <= MAX_YEARS), expected), what
+    )
+
+
+def check_count(count: object, what: str, least: int = 1) -> int:
+    """Return a whole number of at least ``least``."""
+    if isinstance(count, bool) or not isinstance(count, Integral) or int(count) < least:
+        raise InputError(f"{what} must be a whole number, {least} or more; got {count!r}")
+    return int(count)
+
+
+def check_choice(choice: str, what: str, options: Collection[str]) -> None:
+    """Refuse anything but one of ``options``."""
+    if choice not in options:
+        raise InputError(f"{what} must be one of {', '.join(map(repr, options))}; got {choice!r}")
+
+
+def check_kind(value: object, what: str, kind: type | tuple[type, ...], example: str) -> None:
+    """Refuse an object of the wrong class, with an example of a right one."""
+    if not isinstance(value, kind):
+        raise InputError(f"{what} must be something like {example}; got {value!r:.80}")
+
+
+def one_per_name(values: Array, size: int, what: str) -> Array:
+    """Spread one number over ``size`` names, or confirm that there is one a name."""
+    if values.shape not in {(), (size,)}:
+        raise InputError(
+            f"{what} must be one number or one for each of the {size} names; "
+            f"got shape {values.shape}"
+        )
+    return np.broadcast_to(values, (size,))
+
+
+def by_tenor(tenors: ArrayLike, values: Array, what: str) -> tuple[Array, Array]:
+    """Sort tenors, and the last axis of ``values`` with them. A repeated tenor is refused."""
+    years = np.array([check_years(t, "tenor") for t in check_finite(tenors, "tenor").ravel()])
+    values = np.atleast_1d(values)
+    if not years.size or values.shape[-1] != years.size:
+        raise InputError(
+            f"{what} must have one column for each of the {years.size} tenors; "
+            f"got shape {values.shape}"
+        )
+    if np.unique(years).size < years.size:
+        raise InputError(f"tenors must all differ; got {years.tolist()}")
+    order = np.argsort(years)
+    return read_only(years[order]), read_only(values[..., order])
+
+
+def read_only(array: Array) -> Array:
+    """Lock an array, so that nobody changes a curve under the objects that share it."""
+    array.flags.writeable = False
+    return array

@@ -1,0 +1,1 @@
+"""Contracts: from expected losses to legs."""

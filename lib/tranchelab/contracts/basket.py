@@ -1,0 +1,83 @@
+"""Nth-to-default baskets."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tranchelab.checks import Array, check_count, check_kind, check_years
+from tranchelab.contracts.contract import Contract, Profile, Remainder
+from tranchelab.engines.base_correlation import BaseCorrelation, choose_engine
+from tranchelab.engines.engine import Engine, Exposures, ScenarioEngine
+from tranchelab.engines.large_pool import LargePool
+from tranchelab.engines.nth_default import nth_default_payout
+from tranchelab.engines.simulation import Simulation
+from tranchelab.errors import InputError
+from tranchelab.market.pool import Defaults, Pool
+from tranchelab.models.scenarios import Model
+
+
+@dataclass(frozen=True)
+class NthToDefault(Contract):
+    """Protection against the ``n``-th default in the pool, paying that name's loss.
+
+    Each name is covered for the basket's whole notional, so the pool's notionals play no part.
+    See :doc:`/book/foundations/baskets`.
+    """
+
+    n: int
+    maturity: float = 5.0
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "n", check_count(self.n, "n"))
+        object.__setattr__(self, "maturity", check_years(self.maturity))
+
+    def profile(
+        self, pool: Pool, model: Model | None, times: Array, engine: Engine | None = None
+    ) -> Profile:
+        check_kind(model, "model", Model, "Gaussian(0.3)")
+        assert model is not None
+        if self.n > len(pool):
+            raise InputError(f"n must be at most the pool's {len(pool)} names; got {self.n}")
+        if isinstance(model, BaseCorrelation):
+            raise InputError(
+                "base correlation prices only tranches; use a model like Gaussian(0.3)"
+            )
+        engine = choose_engine(model, engine)
+        if isinstance(engine, Simulation):
+            return self._simulated(pool, model, times, engine)
+        if isinstance(engine, LargePool) or not isinstance(engine, ScenarioEngine):
+            raise InputError("a basket counts single defaults; use engine=Recursion()")
+        model, states = engine.states(model, pool.replace(notionals=1.0), times)
+        counts = np.array([self.n - 1.0, self.n])
+        blocks = []
+        for scenarios in model.blocks(states, pool, times):
+            capped = engine.capped_means(
+                Exposures.of(scenarios, np.ones((1, 1, 1)), len(pool)), counts
+            )
+            blocks.append(np.diff(capped).reshape(len(states.weights), -1))
+        triggered = np.hstack(blocks)
+        paid = nth_default_payout(self.n, model, states, pool, times, triggered)
+        return Profile(states.weights, paid, triggered)
+
+    def _simulated(self, pool: Pool, model: Model, times: Array, engine: Simulation) -> Profile:
+        ties = np.random.default_rng([engine.seed, 1])
+        weights, paid, triggered = [], [], []
+        for draws in engine.batches(model, pool, times):
+            order = np.lexsort((ties.random(len(draws.path)), draws.time, draws.path))
+            path = draws.path[order]
+            nth = order[np.arange(len(path)) - np.searchsorted(path, path) == self.n - 1]
+            hit = draws.time[nth, None] <= times
+            weights.append(draws.paths / engine.paths)
+            paid.append((hit * (1 - draws.recoveries[nth])).sum(axis=0) / draws.paths)
+            triggered.append(hit.sum(axis=0) / draws.paths)
+        return Profile(np.array(weights), np.array(paid), np.array(triggered), sampled=True)
+
+    def after(self, defaults: Defaults) -> Remainder:
+        """Each default moves the basket one place closer to first-to-default."""
+        count = len(defaults.positions)
+        if count < self.n:
+            return Remainder(NthToDefault(self.n - count, self.maturity), 1.0, 0.0)
+        return Remainder(None, 0.0, float(1 - defaults.recoveries[self.n - 1]))
+
+    def __str__(self) -> str:
+        return f"{self.maturity:g}Y basket on default {self.n}"

@@ -1,0 +1,57 @@
+"""The result of a price."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from tranchelab.checks import Array, check_scalar, check_spread
+from tranchelab.errors import InputError
+
+
+@dataclass(frozen=True)
+class Legs:
+    """The two sides of a credit swap, per unit of its notional.
+
+    ``annuity`` is the value of a premium of one a year, accrual on default included, and
+    ``protection`` the value of the payouts. A simulated price also has their ``covariance``.
+
+    >>> legs = Legs(annuity=4.0, protection=0.3)
+    >>> legs.par_spread, round(legs.upfront(running=0.05), 2)
+    (0.075, 0.1)
+    """
+
+    annuity: float
+    protection: float
+    covariance: Array | None = field(default=None, compare=False, repr=False)
+
+    @property
+    def par_spread(self) -> float:
+        """The running spread at which the swap is worth zero."""
+        if self.annuity > 1e-14:
+            return self.protection / self.annuity
+        if self.protection > 1e-14:
+            raise InputError("no premium would ever be paid, so quote an upfront, not a spread")
+        return 0.0
+
+    def upfront(self, running: float) -> float:
+        """What the protection buyer pays today, on top of the ``running`` spread."""
+        return (
+            self.protection
+            - check_scalar(check_spread(running, "running"), "running") * self.annuity
+        )
+
+    def mark_to_market(self, running: float) -> float:
+        """Value to the protection seller of a swap that pays ``running``."""
+        return -self.upfront(running)
+
+    @property
+    def spread_error(self) -> float:
+        """Standard error of :attr:`par_spread`; zero unless simulated."""
+        return self.upfront_error(self.par_spread) / self.annuity if self.annuity else 0.0
+
+    def upfront_error(self, running: float) -> float:
+        """Standard error of :meth:`upfront`; zero unless simulated."""
+        if self.covariance is None:
+            return 0.0
+        exposure = np.array([-running, 1.0])
+        return float(np.sqrt(max(exposure @ self.covariance @ exposure, 0)))

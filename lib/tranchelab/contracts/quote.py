@@ -1,0 +1,43 @@
+"""A market price for a contract."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tranchelab.checks import BP, check_kind, check_scalar, check_spread, check_that
+from tranchelab.contracts.contract import Contract
+from tranchelab.contracts.legs import Legs
+
+
+@dataclass(frozen=True)
+class Quote:
+    """A contract, its ``running`` spread, and the ``upfront`` that the buyer pays besides.
+
+    Both are decimals. The upfront is a fraction of the contract's notional and may be negative.
+    """
+
+    contract: Contract
+    running: float
+    upfront: float = 0.0
+
+    def __post_init__(self) -> None:
+        check_kind(self.contract, "contract", Contract, "Tranche(0.03, 0.07, maturity=5)")
+        expected = "a decimal from -1 to 1 (0.24 for 24%)"
+        upfront = check_that(self.upfront, "upfront", lambda x: np.abs(x) <= 1, expected)
+        running = check_spread(self.running, "running")
+        object.__setattr__(self, "upfront", check_scalar(upfront, "upfront"))
+        object.__setattr__(self, "running", check_scalar(running, "running"))
+
+    def value(self, legs: Legs) -> float:
+        """What buying protection at this quote is worth: zero when a model fits it."""
+        return legs.upfront(self.running) - self.upfront
+
+    def level(self, legs: Legs) -> str:
+        """A model's price in the form of this quote: an upfront if it has one, else a spread."""
+        if self.upfront or legs.annuity <= 0:
+            return f"{legs.upfront(self.running):.2%} upfront"
+        return f"{legs.par_spread / BP:.2f} bp"
+
+    def __str__(self) -> str:
+        upfront = f"{100 * self.upfront:.6g}% upfront plus " if self.upfront else ""
+        return f"{self.contract} at {upfront}{self.running / BP:.6g} bp"

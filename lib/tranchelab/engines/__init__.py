@@ -1,0 +1,1 @@
+"""Engines: from scenarios to expected losses."""

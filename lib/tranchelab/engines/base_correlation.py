@@ -1,0 +1,154 @@
+"""Base correlation: a rule that gives each base tranche a model of its own.
+
+It is no distribution and has no scenarios, so it sits with the engines that it calls.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Literal, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.interpolate import CubicSpline
+
+from tranchelab.checks import (
+    Array,
+    check_choice,
+    check_correlation,
+    check_fraction,
+    check_kind,
+    read_only,
+)
+from tranchelab.engines.concave import concave_interpolation
+from tranchelab.engines.engine import BaseLosses, Engine
+from tranchelab.engines.recursion import Recursion
+from tranchelab.engines.simulation import Simulation
+from tranchelab.errors import InputError
+from tranchelab.market.pool import Defaults, Pool
+from tranchelab.models.gaussian import Gaussian, GaussianMatrix
+from tranchelab.models.scenarios import Model, ScenarioModel
+
+Interpolation = Literal["linear", "spline", "expected-loss"]
+CopulaFamily = Callable[[float], ScenarioModel]
+"""Makes the model for one correlation: ``Gaussian``, or ``lambda rho: StudentT(rho, dof=4)``."""
+
+
+@dataclass(frozen=True, eq=False)
+class BaseCorrelation(Model):
+    """A correlation for each base tranche [0, K]. Any tranche is a difference of two of them.
+
+    Parameters
+    ----------
+    strikes, correlations
+        Ascending detachment points, and the correlation of each.
+    interpolation
+        ``"linear"`` or ``"spline"`` (natural cubic) in correlation, flat beyond the ends; both can
+        imply negative probabilities. ``"expected-loss"`` interpolates E[min(L, K)] at each date
+        with a concave spline, which adds no arbitrage to whatever the strikes themselves hold.
+    copula
+        Makes the model for one correlation.
+    engine
+        The engine that the correlations were implied with, used unless a price names another.
+
+    See :doc:`/book/foundations/implied-correlation`.
+    """
+
+    strikes: Array
+    correlations: Array
+    interpolation: Interpolation = "linear"
+    copula: CopulaFamily = Gaussian
+    engine: Engine | None = None
+
+    def __post_init__(self) -> None:
+        strikes = read_only(check_fraction(self.strikes, "strike"))
+        correlations = read_only(check_correlation(self.correlations))
+        if strikes.ndim != 1 or not strikes.size or strikes.shape != correlations.shape:
+            raise InputError("strikes and correlations must be two lists of the same length")
+        if (np.diff(strikes, prepend=0) <= 0).any():
+            raise InputError(f"strikes must be positive and ascending; got {strikes.tolist()}")
+        check_choice(self.interpolation, "interpolation", ("linear", "spline", "expected-loss"))
+        object.__setattr__(self, "strikes", strikes)
+        object.__setattr__(self, "correlations", correlations)
+
+    def replace(self, **changes: object) -> Self:
+        """The same skew with some fields changed, such as ``interpolation="spline"``."""
+        return replace(self, **changes)  # type: ignore[arg-type]
+
+    def correlation(self, strikes: ArrayLike) -> Array:
+        """The interpolated correlation of the base tranche at each strike."""
+        if self.interpolation == "expected-loss":
+            raise InputError(
+                "this skew interpolates losses, not correlations: price the base tranche and "
+                "pass that quote to compound_correlations"
+            )
+        inside = np.clip(check_fraction(strikes, "strike"), self.strikes[0], self.strikes[-1])
+        if self.interpolation == "linear" or len(self.strikes) < 3:
+            return np.asarray(np.interp(inside, self.strikes, self.correlations))[()]
+        spline = CubicSpline(self.strikes, self.correlations, bc_type="natural")
+        return np.asarray(np.clip(spline(inside), 0, 1))[()]
+
+    def base_losses(self, engine: Engine, pool: Pool, times: Array, strikes: Array) -> BaseLosses:
+        """Each base tranche's expected losses under its own correlation."""
+        if self.interpolation == "expected-loss":
+            return self._interpolated_losses(engine, pool, times, strikes)
+        correlations = self.correlation(strikes)
+        parts = []
+        for rho in np.unique(correlations):
+            columns = correlations == rho
+            part = engine.base_losses(self.copula(float(rho)), pool, times, strikes[columns])
+            parts.append((columns, part if part.sampled else _averaged(part)))
+        weights, sampled = parts[0][1].weights, parts[0][1].sampled
+        lost, repaid = np.zeros((2, len(weights), len(times), len(strikes)))
+        for columns, part in parts:
+            lost[..., columns], repaid[..., columns] = part.lost, part.repaid
+        return BaseLosses(weights, lost, repaid, sampled)
+
+    def _interpolated_losses(
+        self, engine: Engine, pool: Pool, times: Array, strikes: Array
+    ) -> BaseLosses:
+        recoveries = (
+            self.copula(float(self.correlations[-1])).scenarios(pool, times[-1:]).recoveries
+        )
+        worst = 1 - float(np.sum(pool.weights * recoveries.min(axis=(1, 2))))
+        nodes = np.concatenate([[0], self.strikes[self.strikes < worst], [worst]])
+        linear = self.replace(interpolation="linear")
+        known = linear.base_losses(engine, pool, times, nodes)
+        lost = concave_interpolation(nodes, known.lost.reshape(-1, len(nodes)), strikes)
+        repaid = linear.base_losses(engine, pool, times, strikes).repaid
+        return replace(known, lost=lost.reshape(repaid.shape), repaid=repaid)
+
+    def after(self, defaults: Defaults) -> Self:
+        """Each base tranche keeps its correlation, at its strike on the surviving pool."""
+        strikes = np.minimum((self.strikes - defaults.loss) / max(defaults.remaining, 1e-300), 1)
+        strikes, first = np.unique(strikes, return_index=True)
+        if strikes[-1] <= 0:
+            return self.replace(strikes=[1.0], correlations=self.correlations[-1:])
+        kept = strikes > 0
+        return self.replace(strikes=strikes[kept], correlations=self.correlations[first[kept]])
+
+
+def _averaged(losses: BaseLosses) -> BaseLosses:
+    lost, repaid = (np.tensordot(losses.weights, a, 1)[None] for a in (losses.lost, losses.repaid))
+    return BaseLosses(np.ones(1), lost, repaid)
+
+
+def choose_engine(model: Model | None, engine: Engine | None) -> Engine:
+    """The engine asked for, or else the one that suits the model."""
+    if engine is not None:
+        check_kind(engine, "engine", Engine, "Recursion() or Simulation(paths=100_000)")
+        return engine
+    if isinstance(model, BaseCorrelation) and model.engine is not None:
+        return model.engine
+    return Simulation() if isinstance(model, GaussianMatrix) else Recursion()
+
+
+def base_losses(
+    model: Model | None, pool: Pool, times: Array, strikes: Array, engine: Engine | None = None
+) -> BaseLosses:
+    """Expected base tranche losses under any model, base correlation included."""
+    check_kind(model, "model", Model, "Gaussian(0.3)")
+    assert model is not None
+    engine = choose_engine(model, engine)
+    if isinstance(model, BaseCorrelation):
+        return model.base_losses(engine, pool, times, strikes)
+    return engine.base_losses(model, pool, times, strikes)

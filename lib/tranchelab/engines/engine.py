@@ -1,0 +1,120 @@
+"""What an engine is, and the part that all engines working on scenarios share."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from tranchelab.checks import Array
+from tranchelab.errors import InputError
+from tranchelab.market.pool import Pool
+from tranchelab.models.scenarios import Model, ScenarioModel, Scenarios, States, alike_once
+
+
+@dataclass(frozen=True, eq=False)
+class BaseLosses:
+    """What each base tranche [0, K] is expected to suffer, as a fraction of the pool.
+
+    ``lost`` is E[min(L, K)] and ``repaid`` the part that recoveries have paid down from the top.
+    Both have shape (outcomes, dates, strikes). An outcome is a scenario or, if ``sampled``, a
+    batch of simulated paths; ``weights`` average over them.
+    """
+
+    weights: Array
+    lost: Array
+    repaid: Array
+    sampled: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Exposures:
+    """Independent names that each add an amount to a total with some probability.
+
+    Both arrays are (names, cases), a case being one scenario at one date; ``amounts`` has a single
+    column if it is the same in every case. Equal names are stored once, with their ``copies``.
+    """
+
+    probabilities: Array
+    amounts: Array
+    copies: int = 1
+
+    @classmethod
+    def of(cls, scenarios: Scenarios, amounts: Array, size: int) -> "Exposures":
+        """Flatten scenarios, given ``amounts`` that broadcast to (names, scenarios, dates)."""
+        cases = scenarios.probabilities.shape[1:]
+        if amounts[0].size > 1:
+            amounts = np.broadcast_to(amounts, (len(amounts), *cases))
+        rows = 1 if len(amounts) == len(scenarios.probabilities) == 1 else size
+        flat = [array.reshape(len(array), -1) for array in (scenarios.probabilities, amounts)]
+        chances, sizes = (np.broadcast_to(array, (rows, array.shape[1])) for array in flat)
+        return cls(chances, sizes, size // rows)
+
+    @cached_property
+    def mean(self) -> Array:
+        """The expected total in each case."""
+        if self.amounts.shape[1] == 1:
+            return self.copies * (self.amounts[:, 0] @ self.probabilities)
+        return np.asarray(self.copies * np.sum(self.amounts * self.probabilities, axis=0))
+
+    @property
+    def most(self) -> float:
+        """The largest possible total in any case."""
+        return float(self.copies * self.amounts.sum(axis=0).max())
+
+
+def loss_and_recovery(scenarios: Scenarios, pool: Pool) -> tuple[Exposures, Exposures]:
+    """What each default takes from the bottom of the pool, and what it repays at the top."""
+    weights = alike_once(pool.weights)[:, None, None]
+    return (
+        Exposures.of(scenarios, weights * (1 - scenarios.recoveries), len(pool)),
+        Exposures.of(scenarios, weights * scenarios.recoveries, len(pool)),
+    )
+
+
+class Engine(ABC):
+    """A way to compute expected tranche losses."""
+
+    @abstractmethod
+    def base_losses(self, model: Model, pool: Pool, times: Array, strikes: Array) -> BaseLosses:
+        """Expected losses of the base tranches that detach at ``strikes``."""
+
+
+class ScenarioEngine(Engine):
+    """An engine that works scenario by scenario. A new one supplies :meth:`capped`."""
+
+    @abstractmethod
+    def capped(self, exposures: Exposures, caps: Array) -> Array:
+        """E[min(total, cap)], shape (cases, caps), for caps that the total can straddle."""
+
+    def resolution(self, pool: Pool) -> float:
+        """The number of names whose loss distribution the model's states must resolve."""
+        return len(pool)
+
+    def states(self, model: Model, pool: Pool, times: Array) -> tuple[ScenarioModel, States]:
+        """Confirm that the model has scenarios, and choose its states."""
+        if not isinstance(model, ScenarioModel):
+            raise InputError(
+                f"{type(self).__name__} needs a model with scenarios, such as Gaussian(0.3); "
+                f"got {type(model).__name__}. For a correlation matrix use engine=Simulation()"
+            )
+        return model, model.states(pool, times, self.resolution(pool))
+
+    def capped_means(self, exposures: Exposures, caps: Array) -> Array:
+        """E[min(total, cap)] for any caps. At zero or beyond reach it needs no distribution."""
+        result = np.minimum(exposures.mean[:, None], caps)
+        inside = (caps > 0) & (caps < exposures.most * (1 - 1e-12))
+        if inside.any():
+            result[:, inside] = self.capped(exposures, caps[inside])
+        return result
+
+    def base_losses(self, model: Model, pool: Pool, times: Array, strikes: Array) -> BaseLosses:
+        model, states = self.states(model, pool, times)
+        shape = (len(states.weights), -1, len(strikes))
+        lost, repaid = [], []
+        for scenarios in model.blocks(states, pool, times):
+            losses, recoveries = loss_and_recovery(scenarios, pool)
+            lost.append(self.capped_means(losses, strikes).reshape(shape))
+            above = self.capped_means(recoveries, 1 - strikes)
+            repaid.append((recoveries.mean[:, None] - above).reshape(shape))
+        return BaseLosses(states.weights, np.hstack(lost), np.hstack(repaid))

@@ -1,0 +1,56 @@
+"""The exact engine for any pool: add one name at a time."""
+
+import numpy as np
+
+from tranchelab.checks import Array
+from tranchelab.engines.binomial import Binomial
+from tranchelab.engines.engine import Exposures
+from tranchelab.engines.grid import GridEngine
+
+
+def add_name(chances: Array, probability: Array, size: Array) -> None:
+    """Add a name to loss distributions, shape (cells, cases), in place.
+
+    With its probability of default, mass moves up by ``size`` units (one size, or one a case).
+    A fractional size is split between its whole neighbours. Mass moved past the end is dropped.
+    """
+    moved = chances * probability
+    chances -= moved
+    if len(size) > 1:
+        whole = size.astype(int)
+        source = np.arange(len(chances))[:, None] - whole
+        moved = np.take_along_axis(moved, np.maximum(source, 0), axis=0) * (source >= 0)
+        target, part = chances, size - whole
+    else:
+        shift = int(size[0])
+        target = chances[shift:]
+        moved, part = moved[: len(target)], size[0] - shift
+    target += moved
+    if len(size) > 1 or part:
+        moved *= part
+        target -= moved
+        target[1:] += moved[:-1]
+
+
+class Recursion(GridEngine):
+    """The default engine: Andersen, Sidenius and Basu's recursion, as the handbook gives it.
+
+    One distribution serves every tranche, and it is cut off at the highest strike that the
+    scenario can reach. Equal names go to :class:`Binomial`. If the names' losses share no unit,
+    each is split between the nearest two points of a grid of at least ``units`` cells, keeping its
+    mean. Pools beyond 2,500 unequal names or 100,000 units are refused.
+    """
+
+    def capped(self, exposures: Exposures, caps: Array) -> Array:
+        if len(exposures.amounts) == 1:
+            return Binomial().capped(exposures, caps)
+        return super().capped(exposures, caps)
+
+    def distribution(self, probabilities: Array, sizes: Array, cells: int) -> Array:
+        chances = np.zeros((cells, probabilities.shape[1]))
+        chances[0] = 1
+        # The cells that the names so far cannot reach are zero, and are left alone.
+        reached = 1 + np.ceil(sizes.max(axis=1)).cumsum().astype(int)
+        for probability, size, top in zip(probabilities, sizes, reached.tolist(), strict=True):
+            add_name(chances[:top], probability, size)
+        return chances

@@ -1,0 +1,1 @@
+"""What is observed: curves, pools and the conventions that quotes follow."""

@@ -1,0 +1,101 @@
+"""Payment conventions, and the one leg calculation that every contract uses."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from tranchelab.checks import Array, check_choice, check_count, check_kind, check_years
+from tranchelab.market.discount import DiscountCurve
+
+ACCRUAL_PER_YEAR = {"ACT/365": 1.0, "ACT/360": 365 / 360}
+DEFAULT_POINT = {"mid": 0.5, "end": 1.0}
+
+
+@dataclass(frozen=True)
+class Convention:
+    """How premiums and losses are paid. The default is Hull and White's equation 1.
+
+    Parameters
+    ----------
+    frequency
+        Premium dates a year, counted back from maturity, so that any short period comes first.
+    day_count
+        ``"ACT/365"`` accrues the time difference; ``"ACT/360"`` accrues 365/360 of it.
+    default_timing
+        Whether a period's defaults settle at its ``"mid"`` point or its ``"end"``.
+    accrual_on_default
+        Whether the buyer pays the premium accrued up to that moment.
+    amortise_recoveries
+        Whether recovered amounts pay down the capital structure from the top.
+    tranche_premium
+        Whether a tranche's premium is paid on its ``"outstanding"`` or its ``"original"``
+        notional. Default swaps, indices and baskets always pay on what is outstanding.
+    """
+
+    frequency: int = 4
+    day_count: Literal["ACT/365", "ACT/360"] = "ACT/365"
+    default_timing: Literal["mid", "end"] = "mid"
+    accrual_on_default: bool = True
+    amortise_recoveries: bool = True
+    tranche_premium: Literal["outstanding", "original"] = "outstanding"
+
+    def __post_init__(self) -> None:
+        check_count(self.frequency, "frequency")
+        check_choice(self.day_count, "day_count", ACCRUAL_PER_YEAR)
+        check_choice(self.default_timing, "default_timing", DEFAULT_POINT)
+        check_choice(self.tranche_premium, "tranche_premium", ("outstanding", "original"))
+
+    def dates(self, maturity: float) -> Array:
+        """Premium dates in years, ending at ``maturity``.
+
+        >>> Convention(frequency=2).dates(1.25).tolist()
+        [0.25, 0.75, 1.25]
+        """
+        maturity = check_years(maturity)
+        periods = max(1, int(np.ceil(maturity * self.frequency - 1e-9)))
+        return maturity - np.arange(periods - 1, -1, -1) / self.frequency
+
+
+DEFAULT_CONVENTION = Convention()
+
+
+class Schedule:
+    r"""The two legs of any contract, from what it is expected to have lost by each date.
+
+    With :math:`P_j` the cumulative payout and :math:`W_j` the notional written down by date
+    :math:`t_j`, :math:`m_j` the moment of default and :math:`\delta_j` the accrual,
+
+    .. math::
+
+        \text{protection} = \sum_j D(m_j)(P_j - P_{j-1}), \qquad
+        \text{annuity} = \sum_j \delta_j D(t_j)(1 - W_j) + \text{accrued}_j D(m_j)(W_j - W_{j-1}).
+
+    Both are linear, so the schedule keeps one weight a date. Bootstraps and deltas use the
+    weights as derivatives.
+    """
+
+    def __init__(
+        self, maturity: float, discount: DiscountCurve, convention: Convention = DEFAULT_CONVENTION
+    ) -> None:
+        check_kind(discount, "discount", DiscountCurve, "DiscountCurve.flat(0.04)")
+        check_kind(convention, "convention", Convention, "Convention()")
+        self.times = convention.dates(maturity)
+        lengths = np.diff(self.times, prepend=0)
+        accruals = lengths * ACCRUAL_PER_YEAR[convention.day_count]
+        point = DEFAULT_POINT[convention.default_timing]
+        at_date, at_default = discount.discount([self.times, self.times - (1 - point) * lengths])
+        coupons = accruals * at_date
+        accrued = convention.accrual_on_default * point * accruals * at_default
+        self.riskless_annuity = float(coupons.sum())
+        # Summation by parts turns a sum over increments into one over cumulative amounts.
+        self.protection_weights: Array = -np.diff(at_default, append=0)
+        self.annuity_weights: Array = coupons + np.diff(accrued, append=0)
+
+    def annuity(self, written_down: Array) -> Array:
+        """Value of a premium of one a year. Dates are on the last axis."""
+        return self.riskless_annuity - written_down @ self.annuity_weights
+
+    def protection(self, paid: Array) -> Array:
+        """Value of the cumulative payouts. Dates are on the last axis."""
+        return paid @ self.protection_weights

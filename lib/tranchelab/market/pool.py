@@ -1,0 +1,233 @@
+"""A pool of reference credits, and what is left of it after defaults."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from numbers import Integral
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from tranchelab.checks import (
+    Array,
+    by_tenor,
+    check_count,
+    check_fraction,
+    check_kind,
+    check_positive,
+    check_recovery,
+    check_scalar,
+    check_spread,
+    one_per_name,
+    read_only,
+)
+from tranchelab.errors import InputError
+from tranchelab.market.convention import DEFAULT_CONVENTION, Convention, Schedule
+from tranchelab.market.discount import DiscountCurve
+from tranchelab.market.survival import SurvivalCurve
+
+Name = str | int
+"""A credit's name, or its position in the pool."""
+
+
+class Pool:
+    """Credits with a survival curve, a recovery and a notional each.
+
+    The pool also carries the discount curve and the :class:`Convention` under which it was
+    quoted; contracts priced on it use both. Correlations belong to the model: give
+    :class:`Gaussian` one a name. A pool never changes; its methods return new ones.
+
+    >>> pool = Pool.from_spreads([0.005, 0.012], recovery=0.4, discount=DiscountCurve.flat(0.04))
+    >>> pool.expected_loss(5).round(4).item()
+    0.0406
+    """
+
+    def __init__(
+        self,
+        curve: SurvivalCurve,
+        recovery: ArrayLike,
+        discount: DiscountCurve,
+        notionals: ArrayLike = 1.0,
+        names: Iterable[str] | None = None,
+        convention: Convention = DEFAULT_CONVENTION,
+    ) -> None:
+        check_kind(curve, "curve", SurvivalCurve, "SurvivalCurve.flat([0.01, 0.02])")
+        check_kind(discount, "discount", DiscountCurve, "DiscountCurve.flat(0.04)")
+        check_kind(convention, "convention", Convention, "Convention()")
+        self.curve = SurvivalCurve(curve.tenors, np.atleast_2d(curve.hazards))
+        size = len(self.curve.hazards)
+        self.names = _check_names(names, size)
+        self.tenors = curve.tenors
+        self.recovery = one_per_name(check_recovery(recovery), size, "recovery")
+        self.notionals = one_per_name(check_positive(notionals, "notional"), size, "notionals")
+        self.weights = read_only(self.notionals / self.notionals.sum())
+        self.discount = discount
+        self.convention = convention
+
+    @classmethod
+    def from_spreads(
+        cls,
+        spreads: ArrayLike,
+        recovery: ArrayLike,
+        discount: DiscountCurve,
+        tenors: ArrayLike = 5.0,
+        notionals: ArrayLike = 1.0,
+        names: Iterable[str] | None = None,
+        convention: Convention = DEFAULT_CONVENTION,
+    ) -> Self:
+        """Bootstrap every name from decimal par spreads: one a name, or names by tenors.
+
+        ``recovery`` and ``notionals`` are one number or one a name.
+        """
+        table = check_spread(spreads)
+        if table.ndim < 2:
+            table = table.reshape(-1, 1) if np.size(tenors) == 1 else table.reshape(1, -1)
+        labels = _check_names(names, len(table))
+        years, table = by_tenor(tenors, table, "spreads")
+        curve = SurvivalCurve.bootstrap(years, table, recovery, discount, convention, labels)
+        pool = cls(curve, recovery, discount, notionals, labels, convention)
+        pool.spreads = table
+        return pool
+
+    @classmethod
+    def homogeneous(
+        cls,
+        size: int,
+        spread: float,
+        recovery: float,
+        discount: DiscountCurve,
+        tenor: float = 5.0,
+        convention: Convention = DEFAULT_CONVENTION,
+    ) -> Self:
+        """``size`` equal names, each quoted at ``spread`` to ``tenor``."""
+        spreads = np.full(check_count(size, "size"), check_scalar(spread, "spread"))
+        return cls.from_spreads(spreads, recovery, discount, tenor, convention=convention)
+
+    @cached_property
+    def spreads(self) -> Array:
+        """Par spreads, shape (names, tenors), with the tenors ascending."""
+        return read_only(np.column_stack([self.par_spreads(tenor) for tenor in self.tenors]))
+
+    @cached_property
+    def is_homogeneous(self) -> bool:
+        """Whether all names have the same curve, recovery and notional."""
+        terms = (self.curve.hazards, self.recovery, self.notionals)
+        return all(bool((term == term[0]).all()) for term in terms)
+
+    def par_spreads(self, maturity: float) -> Array:
+        """Each name's par spread to ``maturity``, in years."""
+        return self.curve.par_spread(maturity, self.recovery, self.discount, self.convention)
+
+    def expected_loss(self, times: ArrayLike) -> Array:
+        """Expected loss by each time, as a fraction of the pool. No correlation changes it."""
+        return (self.weights * (1 - self.recovery)) @ self.curve.default_probability(times)
+
+    def schedule(self, maturity: float) -> Schedule:
+        """Premium dates and leg weights under the pool's discount curve and convention."""
+        return Schedule(maturity, self.discount, self.convention)
+
+    def positions(self, names: Name | Iterable[Name]) -> list[int]:
+        """Where the named credits stand in the pool. Unknown and repeated names are refused."""
+        found = []
+        for name in [names] if isinstance(names, str) or not isinstance(names, Iterable) else names:
+            if isinstance(name, Integral) and 0 <= int(name) < len(self):
+                found.append(int(name))
+            elif isinstance(name, str) and name in self.names:
+                found.append(self.names.index(name))
+            else:
+                raise InputError(
+                    f"{name!r} is not in the pool: expected a name such as {self.names[0]!r} "
+                    f"or a position from 0 to {len(self) - 1}"
+                )
+        _refuse_repeats([self.names[i] for i in found])
+        return found
+
+    def replace(self, **changes: Any) -> Self:
+        """The same pool with some constructor arguments changed. Nothing is bootstrapped again."""
+        kept = ("curve", "recovery", "discount", "notionals", "names", "convention")
+        return type(self)(**{field: getattr(self, field) for field in kept} | changes)
+
+    def with_spreads(self, spreads: ArrayLike, recovery: ArrayLike | None = None) -> Self:
+        """The same names bootstrapped from new spreads, shaped like :attr:`spreads`."""
+        return self.from_spreads(
+            spreads,
+            self.recovery if recovery is None else recovery,
+            self.discount,
+            self.tenors,
+            self.notionals,
+            self.names,
+            self.convention,
+        )
+
+    def select(self, names: Name | Iterable[Name]) -> Self:
+        """The pool of the given names alone, in the order given."""
+        rows = self.positions(names)
+        return self.replace(
+            curve=SurvivalCurve(self.tenors, self.curve.hazards[rows]),
+            recovery=self.recovery[rows],
+            notionals=self.notionals[rows],
+            names=[self.names[i] for i in rows],
+        )
+
+    def default(
+        self, names: Name | Iterable[Name], recovery: ArrayLike | None = None
+    ) -> "Defaults":
+        """Default the names now, in the order given, at ``recovery`` or else at their own."""
+        rows = self.positions(names)
+        realised = self.recovery[rows] if recovery is None else check_fraction(recovery, "recovery")
+        return Defaults(self, tuple(rows), one_per_name(realised, len(rows), "recovery"))
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    def __repr__(self) -> str:
+        return f"<Pool of {len(self)} names, tenors {self.tenors.tolist()}>"
+
+
+@dataclass(frozen=True, eq=False)
+class Defaults:
+    """Credit events in a pool, made by :meth:`Pool.default`.
+
+    Pass them to a contract's or a model's ``after`` to restate it on the survivors.
+    """
+
+    pool: Pool
+    positions: tuple[int, ...]
+    recoveries: Array
+
+    @cached_property
+    def alive(self) -> NDArray[np.bool_]:
+        """Which of the pool's names survive."""
+        return np.isin(np.arange(len(self.pool)), self.positions, invert=True)
+
+    @cached_property
+    def survivors(self) -> Pool | None:
+        """The pool that is left, if any."""
+        return self.pool.select(np.flatnonzero(self.alive).tolist()) if self.alive.any() else None
+
+    @property
+    def loss(self) -> float:
+        """The amount lost, as a fraction of the original pool."""
+        return float(self.pool.weights[list(self.positions)] @ (1 - self.recoveries))
+
+    @property
+    def remaining(self) -> float:
+        """The survivors' notional, as a fraction of the original pool."""
+        return float(self.pool.notionals[self.alive].sum() / self.pool.notionals.sum())
+
+
+def _check_names(names: Iterable[str] | None, size: int) -> tuple[str, ...]:
+    if not size:
+        raise InputError("a pool needs at least one name")
+    labels = tuple(f"name {i}" for i in range(size)) if names is None else tuple(map(str, names))
+    if len(labels) != size:
+        raise InputError(f"names must have one entry for each of {size} credits; got {len(labels)}")
+    _refuse_repeats(labels)
+    return labels
+
+
+def _refuse_repeats(names: Sequence[str]) -> None:
+    if len(set(names)) < len(names):
+        raise InputError(f"{Counter(names).most_common(1)[0][0]!r} is named twice; expected once")

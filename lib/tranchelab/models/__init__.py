@@ -1,0 +1,1 @@
+"""Models of joint default: from a pool and dates to weighted scenarios."""

@@ -1,0 +1,117 @@
+"""The Gaussian copula, with one factor or a full correlation matrix."""
+
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import ndtr, ndtri
+
+from tranchelab.checks import Array, check_correlation, check_that, one_per_name, read_only
+from tranchelab.errors import InputError
+from tranchelab.market.pool import Defaults, Pool
+from tranchelab.models.quadrature import normal_states
+from tranchelab.models.scenarios import (
+    Model,
+    ScenarioModel,
+    Scenarios,
+    States,
+    alike_once,
+    keep_marginals,
+)
+
+
+def conditional_probabilities(thresholds: Array, rho: Array, factor: Array) -> Array:
+    """Chance that each name is below its threshold given Z, shape (names, states, dates).
+
+    ``thresholds`` is (names, dates), ``rho`` (names,) and ``factor`` (states,).
+    """
+    # The floor turns a correlation of one into a step, with no division by zero.
+    own = np.sqrt(np.maximum(1 - rho, 1e-200))[:, None]
+    distance = (thresholds / own)[:, None, :] - (np.sqrt(rho)[:, None] / own * factor)[:, :, None]
+    return ndtr(distance, out=distance)
+
+
+class Gaussian(ScenarioModel):
+    r"""The one-factor Gaussian copula.
+
+    Name :math:`i`, with default probability :math:`q_i(t)`, defaults by :math:`t` given the
+    factor :math:`Z` with probability
+
+    .. math:: p_i(t \mid Z) = \Phi\left(\frac{\Phi^{-1}(q_i(t)) - \sqrt{\rho_i}\,Z}
+              {\sqrt{1 - \rho_i}}\right).
+
+    ``rho`` is one correlation from 0 to 1, or one a name (its beta squared).
+    See :doc:`/book/foundations/loss-distributions`.
+    """
+
+    def __init__(self, rho: ArrayLike) -> None:
+        self.rho = read_only(check_correlation(rho))
+        if self.rho.ndim > 1:
+            raise InputError(
+                f"correlation must be one number or one a name; got shape {self.rho.shape}. "
+                "For a matrix, use GaussianMatrix"
+            )
+
+    def correlations(self, size: int) -> Array:
+        """One correlation for each of ``size`` names, or a single one if they are all equal."""
+        return alike_once(one_per_name(self.rho, size, "correlation"))
+
+    def states(self, pool: Pool, times: Array, resolution: float) -> States:
+        thresholds = ndtri(alike_once(pool.curve.default_probability(times)))
+        return normal_states(thresholds, self.correlations(len(pool)), resolution)
+
+    def conditional(self, states: States, pool: Pool, times: Array) -> Scenarios:
+        marginals = alike_once(pool.curve.default_probability(times))
+        rho = self.correlations(len(pool))
+        given = conditional_probabilities(ndtri(marginals), rho, states.factor)
+        given = keep_marginals(given, states.weights, marginals)
+        return Scenarios(states.weights, given, alike_once(pool.recovery)[:, None, None])
+
+    def uniforms(self, size: int, paths: int, rng: np.random.Generator) -> Array:
+        """Joint quantiles for simulation, shape (paths, size)."""
+        rho = self.correlations(size)
+        common, own = rng.standard_normal((paths, 1)), rng.standard_normal((paths, size))
+        return ndtr(np.sqrt(rho) * common + np.sqrt(1 - rho) * own)
+
+    def after(self, defaults: Defaults) -> Self:
+        if not self.rho.ndim:
+            return self
+        return type(self)(one_per_name(self.rho, len(defaults.pool), "correlation")[defaults.alive])
+
+    def __repr__(self) -> str:
+        return f"Gaussian({self.rho.round(6)!s})"
+
+
+class GaussianMatrix(Model):
+    """Li's Gaussian copula with a full correlation matrix. Only :class:`Simulation` prices it."""
+
+    def __init__(self, matrix: ArrayLike) -> None:
+        expected = "a decimal from -1 to 1"
+        matrix = check_that(matrix, "correlation", lambda x: np.abs(x) <= 1 + 1e-12, expected)
+        if matrix.ndim != 2 or not matrix.size or matrix.shape[0] != matrix.shape[1]:
+            raise InputError(f"a correlation matrix must be square; got shape {matrix.shape}")
+        if not (np.allclose(matrix, matrix.T) and np.allclose(np.diag(matrix), 1)):
+            raise InputError("a correlation matrix must be symmetric, with ones on its diagonal")
+        values, vectors = np.linalg.eigh(matrix)
+        if values[0] < -1e-10:
+            raise InputError(
+                "a correlation matrix must be positive semi-definite; "
+                f"its smallest eigenvalue is {values[0]:.3g}"
+            )
+        self.matrix = read_only(matrix)
+        # Cholesky fails on a singular matrix. The symmetric root does not, and unlike the
+        # eigenvectors it is unique, so a seed gives the same draws on any machine.
+        self._root = vectors * np.sqrt(np.where(values > 1e-10, values, 0)) @ vectors.T
+
+    def uniforms(self, size: int, paths: int, rng: np.random.Generator) -> Array:
+        """Joint quantiles for simulation, shape (paths, size)."""
+        if size != len(self.matrix):
+            raise InputError(
+                f"the correlation matrix must have a row for each of the {size} names; "
+                f"got {len(self.matrix)}"
+            )
+        latent: Array = rng.standard_normal((paths, size)) @ self._root
+        return ndtr(latent)
+
+    def after(self, defaults: Defaults) -> Self:
+        return type(self)(self.matrix[np.ix_(defaults.alive, defaults.alive)])

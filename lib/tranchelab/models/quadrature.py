@@ -1,0 +1,67 @@
+"""States of a standard normal factor, placed where they are needed."""
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from tranchelab.checks import Array
+from tranchelab.models.scenarios import States
+
+# Beyond these the factor has chance 2e-8 and 3e-6. Bad states matter more: they hit seniors.
+WORST, BEST = -5.5, 4.5
+# A name's fate is settled once the factor is this many of its own widths from its threshold.
+SETTLED = 6.5
+# A name that turns from safe to doomed within this width is treated as a step.
+STEP_WIDTH = 1e-3
+
+
+def normal_states(thresholds: Array, rho: Array, resolution: float) -> States:
+    """States of Z for names that default when sqrt(rho) Z + sqrt(1 - rho) e < threshold.
+
+    ``thresholds`` is (names, dates) and ``rho`` has one entry a name; either may have a single
+    row for all. The trapezium rule converges geometrically on a smooth integrand, once its step
+    resolves the sharpest feature. That is a tranche's kink, blurred by binomial noise, so the
+    step shrinks as correlation and the number of names (``resolution``) grow.
+    """
+    rho = np.broadcast_to(rho, max(len(thresholds), len(rho)))
+    exposed = rho > 0
+    if not exposed.any():
+        return States(np.ones(1), np.zeros(1))
+    beta = np.sqrt(rho[exposed])
+    centres = np.broadcast_to(thresholds, (len(rho), thresholds.shape[1]))[exposed] / beta[:, None]
+    widths = np.sqrt(1 - rho[exposed]) / beta
+    smooth = widths[widths >= STEP_WIDTH]
+    step = 0.6
+    if smooth.size:
+        sharpness = np.sqrt(resolution * np.sum(smooth**-2.0) / len(rho))
+        step = float(1 / np.sqrt(step**-2 + (0.7 * smooth.min()) ** -2 + (sharpness / 2.2) ** 2))
+    if smooth.size < widths.size:
+        return _between_jumps(centres[widths < STEP_WIDTH].ravel(), step if smooth.size else None)
+    reach = SETTLED * widths[:, None]
+    return _merged_lattice(step, (centres - reach).ravel(), (centres + reach).ravel())
+
+
+def _merged_lattice(step: float, starts: Array, ends: Array) -> States:
+    """Evenly spaced states, with each run in which no name's fate is open merged into one."""
+    nodes = step * np.arange(-np.ceil(8.5 / step), np.ceil(8.5 / step) + 1)
+    weights = np.exp(-(nodes**2) / 2)
+    weights /= weights.sum()
+    opened = np.searchsorted(np.sort(starts), nodes)
+    closed = np.searchsorted(np.sort(ends), nodes)
+    needed = (opened > closed) & (nodes > WORST) & (nodes < BEST)
+    firsts = np.flatnonzero(np.append(True, needed[1:] | needed[:-1]))
+    merged = np.add.reduceat(weights, firsts)
+    return States(merged, np.add.reduceat(weights * nodes, firsts) / merged)
+
+
+def _between_jumps(jumps: Array, step: float | None) -> States:
+    """States for a correlation of one, where a name's default probability is a step function.
+
+    One state between each two jumps is exact. If other names vary smoothly, each piece is at most
+    ``step`` long and gets three Gauss-Legendre points.
+    """
+    lattice = np.arange(WORST, BEST, step) if step else np.empty(0)
+    edges = np.unique(ndtr(np.concatenate([[-np.inf, np.inf], jumps, lattice])))
+    points, shares = np.polynomial.legendre.leggauss(3 if step else 1)
+    masses = np.diff(edges)[:, None]
+    quantiles = edges[:-1, None] + masses * (points + 1) / 2
+    return States((masses * shares / 2).ravel(), np.clip(ndtri(quantiles.ravel()), -38, 38))

@@ -1,0 +1,159 @@
+"""Join a contract, a pool, a model and an engine."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import overload
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tranchelab.checks import (
+    Array,
+    check_kind,
+    check_non_negative,
+    check_positive,
+    check_scalar,
+    check_years,
+)
+from tranchelab.contracts.contract import Contract, Profile
+from tranchelab.contracts.legs import Legs
+from tranchelab.contracts.tranche import Tranche, tranche_profiles
+from tranchelab.engines.base_correlation import base_losses
+from tranchelab.engines.engine import Engine
+from tranchelab.engines.grid import MAX_UNITS, shared_unit
+from tranchelab.errors import InputError
+from tranchelab.market.convention import Convention, Schedule
+from tranchelab.market.pool import Pool
+from tranchelab.models.scenarios import Model
+
+
+@overload
+def price(
+    contracts: Contract,
+    pool: Pool,
+    model: Model | None = None,
+    *,
+    engine: Engine | None = None,
+    convention: Convention | None = None,
+) -> Legs: ...
+
+
+@overload
+def price(
+    contracts: Iterable[Contract],
+    pool: Pool,
+    model: Model | None = None,
+    *,
+    engine: Engine | None = None,
+    convention: Convention | None = None,
+) -> list[Legs]: ...
+
+
+def price(
+    contracts: Contract | Iterable[Contract],
+    pool: Pool,
+    model: Model | None = None,
+    *,
+    engine: Engine | None = None,
+    convention: Convention | None = None,
+) -> Legs | list[Legs]:
+    """The :class:`Legs` of a contract, or a list of them for a list of contracts.
+
+    Tranches of one maturity share one loss distribution, so price them together. A CDS or an
+    index needs no ``model``. The ``engine`` defaults to the exact recursion and the
+    ``convention`` to the pool's.
+
+    >>> import tranchelab as tl
+    >>> pool = tl.Pool.homogeneous(125, 0.005, recovery=0.4, discount=tl.DiscountCurve.flat(0.035))
+    >>> round(tl.price(tl.Tranche(0.03, 0.06, maturity=5), pool, tl.Gaussian(0.15)).par_spread, 4)
+    0.0348
+    """
+    check_kind(pool, "pool", Pool, "Pool.from_spreads(spreads, recovery, discount)")
+    if convention is not None:
+        pool = pool.replace(convention=convention)
+    listed = list(contracts) if isinstance(contracts, Iterable) else [contracts]
+    legs = [profile.legs(schedule) for profile, schedule in profiles(listed, pool, model, engine)]
+    return legs if isinstance(contracts, Iterable) else legs[0]
+
+
+def profiles(
+    contracts: Sequence[Contract], pool: Pool, model: Model | None, engine: Engine | None = None
+) -> list[tuple[Profile, Schedule]]:
+    """Each contract's payouts by outcome and date, with the schedule that values them."""
+    for contract in contracts:
+        check_kind(contract, "contract", Contract, "Tranche(0.03, 0.07, maturity=5)")
+    found: dict[int, tuple[Profile, Schedule]] = {}
+    for maturity in {contract.maturity for contract in contracts}:
+        schedule = pool.schedule(maturity)
+        due = {i: c for i, c in enumerate(contracts) if c.maturity == maturity}
+        tranches = {i: c for i, c in due.items() if isinstance(c, Tranche)}
+        if tranches:
+            shared = tranche_profiles(list(tranches.values()), pool, model, schedule.times, engine)
+            found |= {i: (profile, schedule) for i, profile in zip(tranches, shared, strict=True)}
+        for i in due.keys() - tranches.keys():
+            found[i] = due[i].profile(pool, model, schedule.times, engine), schedule
+    return [found[i] for i in range(len(contracts))]
+
+
+def expected_loss(
+    contract: Contract,
+    pool: Pool,
+    model: Model | None,
+    times: ArrayLike,
+    *,
+    engine: Engine | None = None,
+) -> Array:
+    """Undiscounted expected payout by each time (years), as a fraction of contract notional."""
+    years = check_non_negative(times, "time")
+    ascending, back = np.unique(years, return_inverse=True)
+    profile = contract.profile(pool, model, ascending, engine)
+    return np.asarray((profile.weights @ profile.paid)[back].reshape(years.shape))[()]
+
+
+@dataclass(frozen=True, eq=False)
+class LossDistribution:
+    """Evenly spaced pool ``losses``, as fractions of the pool, and their ``probabilities``."""
+
+    losses: Array
+    probabilities: Array
+
+    @property
+    def mean(self) -> float:
+        """The expected loss."""
+        return float(self.losses @ self.probabilities)
+
+    def exceeds(self, loss: float) -> float:
+        """The chance of losing strictly more than ``loss``."""
+        return float(self.probabilities[self.losses > check_scalar(loss, "loss") + 1e-12].sum())
+
+
+def loss_distribution(
+    pool: Pool,
+    model: Model,
+    horizon: float,
+    *,
+    engine: Engine | None = None,
+    step: float | None = None,
+) -> LossDistribution:
+    """The distribution of the pool's loss at ``horizon`` years.
+
+    It is minus the second difference of E[min(L, K)] in K, so base correlation has one too, and
+    that one can be negative. ``step`` defaults to the unit that the names' losses share (for equal
+    names, entry k is then the chance of k defaults), or else a quarter of their mean. A loss
+    between two points is split between them so as to keep the mean.
+    """
+    amounts = pool.weights * (1 - pool.recovery)
+    if step is None:
+        step = shared_unit(amounts) or float(amounts.mean()) / 4
+    step = check_scalar(check_positive(step, "step"), "step")
+    if step < 1 / MAX_UNITS:
+        raise InputError(f"step must be at least {1 / MAX_UNITS:g} of the pool; got {step:g}")
+    losses = step * np.arange(np.ceil(1 / step - 1e-9) + 1)
+    times = np.array([check_years(horizon, "horizon")])
+    base = base_losses(model, pool, times, np.minimum(losses[1:], 1), engine)
+    tail = np.diff(base.weights @ base.lost[:, 0], prepend=0) / step
+    probabilities = -np.diff(tail, prepend=1, append=0)
+    probabilities[np.abs(probabilities) < 1e-15 / step] = 0  # Rounding error of the differences.
+    # Only a model that lowers recoveries can lose more than the pool's own worst case.
+    last = max(np.flatnonzero(probabilities)[-1], int(np.ceil(amounts.sum() / step - 1e-9)))
+    return LossDistribution(losses[: last + 1], probabilities[: last + 1])

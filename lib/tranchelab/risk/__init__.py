@@ -1,0 +1,1 @@
+"""Risk: hedge ratios, positions and what-if scenarios."""

@@ -1,0 +1,1 @@
+"""Desk studies built on the rest of the library."""
