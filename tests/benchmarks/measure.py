@@ -9,8 +9,12 @@ from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
 
+import numpy as np
+
 HERE = Path(__file__).resolve().parent
 FINANCEPY = HERE.parents[1] / ".venv-financepy" / "bin" / "python"
+TENORS = [3, 5, 7, 10]
+CDX_STRIKES = [0, 0.03, 0.07, 0.10, 0.15, 0.30, 1]
 
 
 def seconds(function, repeats=7):
@@ -48,3 +52,15 @@ def report(what, measured, target="", met=True):
     """Print one line of the results table."""
     verdict = "" if not target else "met" if met else "MISSED"
     print(f"| {what} | {measured} | {target} | {verdict} |", flush=True)
+
+
+def benchmark_spreads(size=125):
+    """Flat quotes at each of TENORS, log-spaced across names from 20 to 300 bp."""
+    return np.outer(np.geomspace(0.002, 0.03, size), np.ones(len(TENORS)))
+
+
+def benchmark_pool(size=125):
+    """The pool of every benchmark: 40% recovery, discounted at 4%."""
+    import tranchelab as tl  # FinancePy's environment imports this file too, and lacks it.
+
+    return tl.Pool.from_spreads(benchmark_spreads(size), 0.4, tl.DiscountCurve.flat(0.04), TENORS)
