@@ -29,7 +29,7 @@ def irr(payments: ArrayLike, times: ArrayLike, price: float = 1.0) -> Array:
             f"and {years.shape}"
         )
     cost = check_scalar(check_positive(price, "price"), "price")
-    paying = amounts.any(axis=-1)
+    paying = np.asarray(amounts.any(axis=-1))
     with np.errstate(divide="ignore"):
         logs = np.log(np.where(paying[..., None], amounts, 1) / cost)
     # The log of the value is convex in the continuous rate, so Newton's method cannot go astray.
