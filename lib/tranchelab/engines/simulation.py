@@ -1,13 +1,17 @@
 """Li's simulation of default times."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections import deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor, Future
+from dataclasses import dataclass, field
+from functools import partial
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from tranchelab.checks import Array, check_count
+from tranchelab.checks import Array, check_count, check_kind
 from tranchelab.engines.engine import BaseLosses, Engine
 from tranchelab.errors import InputError
 from tranchelab.market.pool import Pool
@@ -16,6 +20,10 @@ from tranchelab.models.scenarios import Copula, Model, ScenarioModel, Scenarios
 # Standard errors come from the scatter of batch means: 200 of them pin it to about 5%.
 BATCHES = 200
 MAX_BATCH_DRAWS = 500_000
+# Batches handed to an executor ahead of the one awaited. More would only hold memory.
+MAX_PENDING = 32
+
+Result = TypeVar("Result")
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,14 +54,29 @@ class Simulation(Engine):
 
     A copula that can be drawn directly is, so this engine is an independent check on the others'
     quadrature. Any other model is simulated by drawing a scenario and then independent defaults.
+
+    Parameters
+    ----------
+    paths, seed
+        Two prices with the same seed use the same random numbers, so their difference is far
+        more accurate than either.
+    executor
+        A thread or process pool from ``concurrent.futures`` to share the work. Each batch of paths
+        has its own stream of random numbers, so the result is the serial one to the last bit.
+    by_scenario
+        Value each path of a :class:`CDOSquared` in every scenario of the model, as Hull and White
+        do. A path then costs more, but a thousand are often enough. Other contracts ignore it.
     """
 
     paths: int = 100_000
     seed: int = 0
+    executor: Executor | None = field(default=None, compare=False, repr=False)
+    by_scenario: bool = False
 
     def __post_init__(self) -> None:
         check_count(self.paths, "paths", least=2)
         check_count(self.seed, "seed", least=0)
+        check_kind(self.executor, "executor", (Executor, type(None)), "ProcessPoolExecutor(2)")
 
     def default_times(self, model: Model, pool: Pool) -> Array:
         """Simulated default times in years, shape (paths, names); infinite for never."""
@@ -62,29 +85,70 @@ class Simulation(Engine):
         rng = np.random.default_rng(self.seed)
         return pool.curve.default_time(model.uniforms(len(pool), self.paths, rng))
 
+    def batch_sizes(self, draws_per_path: int, batches: int = BATCHES) -> list[int]:
+        """The paths in each batch: at least ``batches`` of them, and more to bound memory."""
+        count = min(self.paths, max(batches, self.paths * draws_per_path // MAX_BATCH_DRAWS))
+        return [int(size) for size in np.diff(np.arange(count + 1) * self.paths // count)]
+
+    def run(
+        self, task: Callable[[int, np.random.Generator], Result], sizes: list[int]
+    ) -> Iterator[Result]:
+        """Call ``task(paths, rng)`` for each batch, on the executor if any, and yield in order."""
+        streams = np.random.default_rng(self.seed).spawn(len(sizes))
+        if self.executor is None:
+            yield from map(task, sizes, streams)
+            return
+        pending: deque[Future[Result]] = deque()
+        for paths, rng in zip(sizes, streams, strict=True):
+            pending.append(self.executor.submit(task, paths, rng))
+            if len(pending) > MAX_PENDING:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+
     def batches(self, model: Model, pool: Pool, times: Array) -> Iterator[Draws]:
         """The defaults up to the last of ``times``, a bounded batch of paths at a time."""
-        count = min(self.paths, max(BATCHES, self.paths * len(pool) // MAX_BATCH_DRAWS))
-        sizes = np.diff(np.arange(count + 1) * self.paths // count).tolist()
-        rng = np.random.default_rng(self.seed)
-        if isinstance(model, Copula):
-            return (_from_copula(model, pool, times[-1], paths, rng) for paths in sizes)
-        if isinstance(model, ScenarioModel):
-            scenarios = model.scenarios(pool, times)
-            return (_from_scenarios(scenarios, len(pool), times, paths, rng) for paths in sizes)
-        raise InputError(f"{type(model).__name__} is not a distribution, so it cannot be simulated")
+        return self.run(_sampler(model, pool, times), self.batch_sizes(len(pool)))
+
+    def means(
+        self, summary: Callable[[Draws], Array], model: Model, pool: Pool, times: Array
+    ) -> tuple[Array, Array]:
+        """Each batch's share of the paths, and the ``summary`` of its defaults, stacked."""
+        sizes = self.batch_sizes(len(pool))
+        task = partial(_summarised, summary, _sampler(model, pool, times))
+        return np.array(sizes) / self.paths, np.array(list(self.run(task, sizes)))
 
     def base_losses(self, model: Model, pool: Pool, times: Array, strikes: Array) -> BaseLosses:
-        weights, lost, repaid = [], [], []
-        for draws in self.batches(model, pool, times):
-            notional = pool.weights[draws.name, None]
-            loss = draws.totals(notional * (1 - draws.recoveries), times)
-            recovered = draws.totals(notional * draws.recoveries, times)
-            weights.append(draws.paths / self.paths)
-            lost.append([np.minimum(loss, k).mean(axis=0) for k in strikes])
-            repaid.append([np.maximum(recovered - (1 - k), 0).mean(axis=0) for k in strikes])
-        by_date = [np.array(values).transpose(0, 2, 1) for values in (lost, repaid)]
-        return BaseLosses(np.array(weights), by_date[0], by_date[1], sampled=True)
+        summary = partial(_base_means, pool.weights, times, strikes)
+        weights, means = self.means(summary, model, pool, times)
+        return BaseLosses(weights, means[:, 0], means[:, 1], sampled=True)
+
+
+Sampler = Callable[[int, np.random.Generator], Draws]
+
+
+def _sampler(model: Model, pool: Pool, times: Array) -> Sampler:
+    if isinstance(model, Copula):
+        return partial(_from_copula, model, pool, times[-1])
+    if isinstance(model, ScenarioModel):
+        return partial(_from_scenarios, model.scenarios(pool, times), len(pool), times)
+    raise InputError(f"{type(model).__name__} is not a distribution, so it cannot be simulated")
+
+
+def _summarised(
+    summary: Callable[[Draws], Array], sampler: Sampler, paths: int, rng: np.random.Generator
+) -> Array:
+    return summary(sampler(paths, rng))
+
+
+def _base_means(weights: Array, times: Array, strikes: Array, draws: Draws) -> Array:
+    """What each base tranche has lost and been repaid on average, shape (2, dates, strikes)."""
+    notional = weights[draws.name, None]
+    loss = draws.totals(notional * (1 - draws.recoveries), times)
+    recovered = draws.totals(notional * draws.recoveries, times)
+    lost = [np.minimum(loss, k).mean(axis=0) for k in strikes]
+    repaid = [np.maximum(recovered - (1 - k), 0).mean(axis=0) for k in strikes]
+    return np.array([lost, repaid]).transpose(0, 2, 1)
 
 
 def _from_copula(
