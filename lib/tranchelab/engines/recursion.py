@@ -1,11 +1,15 @@
 """The exact engine for any pool: add one name at a time."""
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from tranchelab.checks import Array
 from tranchelab.engines.binomial import Binomial
 from tranchelab.engines.engine import Exposures
 from tranchelab.engines.grid import GridEngine
+
+# Names of equal size are added this many at a time, which halves the work.
+GROUP = 8
 
 
 def add_name(chances: Array, probability: Array, size: Array) -> None:
@@ -47,6 +51,8 @@ class Recursion(GridEngine):
         return super().capped(exposures, caps)
 
     def distribution(self, probabilities: Array, sizes: Array, cells: int) -> Array:
+        if len(sizes) > 2 * GROUP and (sizes == 1).all():
+            return _count_by_groups(probabilities, cells)
         chances = np.zeros((cells, probabilities.shape[1]))
         chances[0] = 1
         # The cells that the names so far cannot reach are zero, and are left alone.
@@ -54,3 +60,21 @@ class Recursion(GridEngine):
         for probability, size, top in zip(probabilities, sizes, reached.tolist(), strict=True):
             add_name(chances[:top], probability, size)
         return chances
+
+
+def _count_by_groups(probabilities: Array, cells: int) -> Array:
+    """The number of defaults: run the recursion in all groups at once, then convolve them."""
+    names, cases = probabilities.shape
+    members = np.zeros((GROUP, -(-names // GROUP), cases))
+    members.reshape(-1, cases)[:names] = probabilities
+    groups = np.zeros((GROUP + 1, *members.shape[1:]))
+    groups[0] = 1
+    for k, member in enumerate(members):
+        add_name(groups[: k + 2], member, np.ones(1))
+    padded = np.zeros((GROUP + cells, cases))
+    chances, windows = padded[GROUP:], sliding_window_view(padded, GROUP + 1, axis=0)
+    chances[0] = 1
+    for k in range(groups.shape[1]):
+        top = (k + 1) * GROUP + 1
+        chances[:top] = np.einsum("jck,kc->jc", windows[:top], groups[::-1, k])
+    return chances

@@ -81,7 +81,8 @@ class SurvivalCurve:
         """The hazard rate integrated from today to each time, in years."""
         spent = time_in_segments(self.tenors, check_non_negative(times, "time"))
         # Unlike a matrix product, einsum gives equal names equal results to the last bit.
-        flat: Array = np.einsum("...k,kt->...t", self.hazards, spent.reshape(len(spent), -1))
+        by_time = spent.reshape(len(spent), -1)
+        flat: Array = np.einsum("...k,kt->...t", self.hazards, by_time, order="C")
         return flat.reshape(self.hazards.shape[:-1] + spent.shape[1:])[()]
 
     def survival(self, times: ArrayLike) -> Array:
