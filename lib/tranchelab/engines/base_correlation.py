@@ -45,6 +45,7 @@ class BaseCorrelation(Model):
         ``"linear"`` or ``"spline"`` (natural cubic) in correlation, flat beyond the ends; both can
         imply negative probabilities. ``"expected-loss"`` interpolates E[min(L, K)] at each date
         with a concave spline, which adds no arbitrage to whatever the strikes themselves hold.
+        (A steep skew does hold some: at early dates its senior expected losses dip below zero.)
     copula
         Makes the model for one correlation.
     engine
