@@ -6,6 +6,7 @@ notional.
 
 from tranchelab.calibration.base import base_correlations
 from tranchelab.calibration.compound import compound_correlations
+from tranchelab.calibration.least_squares import Fit, calibrate
 from tranchelab.contracts.basket import NthToDefault
 from tranchelab.contracts.legs import Legs
 from tranchelab.contracts.quote import Quote
@@ -22,8 +23,10 @@ from tranchelab.market.convention import Convention
 from tranchelab.market.discount import DiscountCurve
 from tranchelab.market.pool import Pool
 from tranchelab.market.survival import SurvivalCurve
+from tranchelab.models.composite_basket import CompositeBasket
 from tranchelab.models.gaussian import Gaussian, GaussianMatrix
 from tranchelab.models.scenarios import ScenarioModel, Scenarios, States
+from tranchelab.models.stochastic_correlation import StochasticCorrelation
 from tranchelab.pricing import expected_loss, loss_distribution, price
 
 __all__ = [
@@ -31,8 +34,10 @@ __all__ = [
     "BaseCorrelation",
     "Binomial",
     "CalibrationError",
+    "CompositeBasket",
     "Convention",
     "DiscountCurve",
+    "Fit",
     "Fourier",
     "Gaussian",
     "GaussianMatrix",
@@ -48,9 +53,11 @@ __all__ = [
     "Scenarios",
     "Simulation",
     "States",
+    "StochasticCorrelation",
     "SurvivalCurve",
     "Tranche",
     "base_correlations",
+    "calibrate",
     "compound_correlations",
     "expected_loss",
     "loss_distribution",
