@@ -24,9 +24,12 @@ from tranchelab.market.discount import DiscountCurve
 from tranchelab.market.pool import Pool
 from tranchelab.market.survival import SurvivalCurve
 from tranchelab.models.composite_basket import CompositeBasket
+from tranchelab.models.double_t import DoubleT
 from tranchelab.models.gaussian import Gaussian, GaussianMatrix
+from tranchelab.models.recovery import StochasticRecovery
 from tranchelab.models.scenarios import ScenarioModel, Scenarios, States
 from tranchelab.models.stochastic_correlation import StochasticCorrelation
+from tranchelab.models.student import StudentT, tail_dependence
 from tranchelab.pricing import expected_loss, loss_distribution, price
 
 __all__ = [
@@ -37,6 +40,7 @@ __all__ = [
     "CompositeBasket",
     "Convention",
     "DiscountCurve",
+    "DoubleT",
     "Fit",
     "Fourier",
     "Gaussian",
@@ -54,6 +58,8 @@ __all__ = [
     "Simulation",
     "States",
     "StochasticCorrelation",
+    "StochasticRecovery",
+    "StudentT",
     "SurvivalCurve",
     "Tranche",
     "base_correlations",
@@ -62,4 +68,5 @@ __all__ = [
     "expected_loss",
     "loss_distribution",
     "price",
+    "tail_dependence",
 ]

@@ -13,6 +13,7 @@ from tranchelab.engines.nth_default import nth_default_payout
 from tranchelab.engines.simulation import Simulation
 from tranchelab.errors import InputError
 from tranchelab.market.pool import Defaults, Pool
+from tranchelab.models.recovery import StochasticRecovery
 from tranchelab.models.scenarios import Model
 
 
@@ -41,6 +42,11 @@ class NthToDefault(Contract):
         if isinstance(model, BaseCorrelation):
             raise InputError(
                 "base correlation prices only tranches; use a model like Gaussian(0.3)"
+            )
+        if isinstance(model, StochasticRecovery):
+            raise InputError(
+                "stochastic recovery sets the average recovery up to each date, not that of one "
+                "default, so it cannot price a basket; use its copula alone"
             )
         engine = choose_engine(model, engine)
         if isinstance(engine, Simulation):

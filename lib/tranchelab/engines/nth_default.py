@@ -5,8 +5,10 @@ import numpy as np
 from tranchelab.checks import Array
 from tranchelab.engines.recursion import add_name
 from tranchelab.market.pool import Pool
+from tranchelab.models.double_t import DoubleT
 from tranchelab.models.gaussian import Gaussian
 from tranchelab.models.scenarios import ScenarioModel, States
+from tranchelab.models.student import StudentT
 
 GAUSS_POINTS = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)
 ONE = np.ones(1)
@@ -30,7 +32,7 @@ def nth_default_payout(
         model.conditional(states, pool, times[:1]).recoveries == recoveries
     ):
         return np.asarray(paid)
-    if isinstance(model, Gaussian) and np.all(model.rho == 1):
+    if isinstance(model, Gaussian | StudentT | DoubleT) and np.all(model.rho == 1):
         return np.broadcast_to(_in_lockstep(n, pool, times), paid.shape)
     enough = TOLERANCE * float(states.weights @ paid[:, -1]) / len(times)
     extras = []

@@ -1,0 +1,133 @@
+"""The Student t copula: a Gaussian copula with one more shock, shared by every name."""
+
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import gammainccinv, ndtr, stdtr, stdtrit
+
+from tranchelab.checks import Array, check_correlation, check_scalar, check_that
+from tranchelab.market.pool import Defaults, Pool
+from tranchelab.models.gaussian import Gaussian
+from tranchelab.models.quadrature import normal_states
+from tranchelab.models.scenarios import ScenarioModel, Scenarios, States, alike_once, keep_marginals
+
+# Normal scores of the largest and the mildest shock that get a state of their own.
+WILDEST, CALMEST = -4.8, 3.2
+
+
+def check_dof(dof: float) -> float:
+    """Return degrees of freedom of one or more."""
+    return check_scalar(check_that(dof, "dof", lambda x: x >= 1, "1 or more"), "dof")
+
+
+def t_cdf(x: Array, dof: float) -> Array:
+    """Student's distribution function."""
+    return np.asarray(stdtr(dof, x), dtype=float)
+
+
+def t_quantile(probabilities: Array, dof: float) -> Array:
+    """The inverse of Student's distribution function. SciPy's own is +inf at zero."""
+    return np.where(probabilities > 0, stdtrit(dof, np.maximum(probabilities, 1e-100)), -np.inf)
+
+
+def shock_scale(scores: Array, dof: float) -> Array:
+    """S = sqrt(W / dof), with W chi-squared, at the same quantiles as normal ``scores``."""
+    return np.asarray(np.sqrt(2 * gammainccinv(dof / 2, ndtr(-scores)) / dof))
+
+
+def tail_dependence(rho: ArrayLike, dof: float) -> Array:
+    r"""Chance that one name is in its far tail, given that another is, under a t copula.
+
+    .. math:: 2\,t_{\nu+1}\left(-\sqrt{(\nu + 1)(1 - \rho) / (1 + \rho)}\right)
+
+    Zero in the Gaussian limit unless ``rho`` is one. See :doc:`/book/papers/sovereign-cdo`.
+
+    >>> round(float(tail_dependence(0.9, dof=4)), 2)
+    0.63
+    """
+    rho, dof = check_correlation(rho), check_dof(dof)
+    return 2 * t_cdf(-np.sqrt((dof + 1) * (1 - rho) / (1 + rho)), dof + 1)
+
+
+class StudentT(ScenarioModel):
+    r"""The one-factor Student t copula.
+
+    Every name's Gaussian latent variable is divided by the same :math:`S = \sqrt{W/\nu}`, where
+    :math:`W` is chi-squared with :math:`\nu` degrees of freedom, so that
+
+    .. math:: p_i(t \mid Z, S) = \Phi\left(\frac{t_\nu^{-1}(q_i(t))\,S - \sqrt{\rho_i}\,Z}
+              {\sqrt{1 - \rho_i}}\right).
+
+    ``rho`` is one correlation or one a name, and ``dof`` is 1 or more. Names are dependent even
+    at a correlation of zero, since they share :math:`S`. A state is a row :math:`(Z, S)`.
+    See :doc:`/book/papers/sovereign-cdo`.
+
+    >>> import tranchelab as tl
+    >>> pool = tl.Pool.homogeneous(125, 0.005, recovery=0.4, discount=tl.DiscountCurve.flat(0.04))
+    >>> round(tl.price(tl.Tranche(0.12, 0.22), pool, StudentT(0.3, dof=4)).par_spread, 4)
+    0.0068
+    """
+
+    def __init__(self, rho: ArrayLike, dof: float = 4) -> None:
+        self._gaussian = Gaussian(rho)
+        self.rho = self._gaussian.rho
+        self.dof = check_dof(dof)
+
+    def states(self, pool: Pool, times: Array, resolution: float) -> States:
+        """The Gaussian copula's states of Z, once for each of a row of values of S."""
+        rho = self._gaussian.correlations(len(pool))
+        if (rho == 1).all():
+            # Names then default in order of risk under any copula, and only Z / S matters.
+            ordered = self._gaussian.states(pool, times, resolution)
+            ratio = t_quantile(ndtr(-np.abs(ordered.factor)), self.dof) * -np.sign(ordered.factor)
+            return States(ordered.weights, np.column_stack([ratio, np.ones_like(ratio)]))
+        thresholds = t_quantile(alike_once(pool.curve.default_probability(times)), self.dof)
+        # Averaging over Z blurs a tranche's kinks, and so does the binomial noise of a finite pool.
+        blur = np.sqrt(np.mean(np.sqrt(rho)) ** 2 + 3 / resolution)
+        # How fast log S moves with its normal score, in the bad states that matter.
+        pace = 0.9 * np.sqrt(self.dof + 4) / self.dof
+        step = 1 / np.sqrt(1 + (pace / blur) ** 2)
+        shares, scales = _shocks(float(step), self.dof)
+        weights, factors = [], []
+        for share, scale in zip(shares, scales, strict=True):
+            # An unlikely value of S needs less care.
+            row = normal_states(thresholds * scale, rho, 2 * resolution * share**0.3)
+            weights.append(share * row.weights)
+            factors.append(np.column_stack([row.factor, np.full_like(row.factor, scale)]))
+        return States(np.concatenate(weights), np.concatenate(factors))
+
+    def conditional(self, states: States, pool: Pool, times: Array) -> Scenarios:
+        marginals = alike_once(pool.curve.default_probability(times))
+        rho = self._gaussian.correlations(len(pool))[:, None, None]
+        factor, scale = states.factor.T[..., None]
+        # The floor turns a correlation of one into a step, with no division by zero.
+        own = np.sqrt(np.maximum(1 - rho, 1e-200))
+        distance = t_quantile(marginals, self.dof)[:, None] / own * scale
+        distance -= np.sqrt(rho) / own * factor
+        given = keep_marginals(ndtr(distance, out=distance), states.weights, marginals)
+        return Scenarios(states.weights, given, alike_once(pool.recovery)[:, None, None])
+
+    def uniforms(self, size: int, paths: int, rng: np.random.Generator) -> Array:
+        """Joint quantiles for simulation, shape (paths, size)."""
+        rho = self._gaussian.correlations(size)
+        common, own = rng.standard_normal((paths, 1)), rng.standard_normal((paths, size))
+        scale = np.sqrt(rng.chisquare(self.dof, (paths, 1)) / self.dof)
+        return t_cdf((np.sqrt(rho) * common + np.sqrt(1 - rho) * own) / scale, self.dof)
+
+    def after(self, defaults: Defaults) -> Self:
+        return type(self)(self._gaussian.after(defaults).rho, self.dof)
+
+    def __repr__(self) -> str:
+        return f"StudentT({self.rho.round(6)!s}, dof={self.dof:g})"
+
+
+def _shocks(step: float, dof: float) -> tuple[Array, Array]:
+    """Weights and values of S: the trapezium rule in its normal score, with the ends merged."""
+    scores = step * np.arange(-np.ceil(7 / step), np.ceil(7 / step) + 1)
+    weights = np.exp(-(scores**2) / 2)
+    weights /= weights.sum()
+    firsts = np.flatnonzero((scores > WILDEST) & (scores < CALMEST + step))
+    firsts[0] = 0
+    merged = np.add.reduceat(weights, firsts)
+    return merged, np.add.reduceat(weights * shock_scale(scores, dof), firsts) / merged
