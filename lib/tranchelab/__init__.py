@@ -9,7 +9,9 @@ from tranchelab.calibration.compound import compound_correlations
 from tranchelab.calibration.least_squares import Fit, calibrate
 from tranchelab.contracts.basket import NthToDefault
 from tranchelab.contracts.legs import Legs
+from tranchelab.contracts.overlap import overlapping_pools
 from tranchelab.contracts.quote import Quote
+from tranchelab.contracts.squared import CDOSquared
 from tranchelab.contracts.swaps import CDS, Index
 from tranchelab.contracts.tranche import Tranche
 from tranchelab.engines.base_correlation import BaseCorrelation
@@ -36,6 +38,7 @@ __all__ = [
     "CDS",
     "BaseCorrelation",
     "Binomial",
+    "CDOSquared",
     "CalibrationError",
     "CompositeBasket",
     "Convention",
@@ -67,6 +70,7 @@ __all__ = [
     "compound_correlations",
     "expected_loss",
     "loss_distribution",
+    "overlapping_pools",
     "price",
     "tail_dependence",
 ]

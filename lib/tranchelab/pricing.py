@@ -1,6 +1,6 @@
 """Join a contract, a pool, a model and an engine."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import overload
 
@@ -17,6 +17,7 @@ from tranchelab.checks import (
 )
 from tranchelab.contracts.contract import Contract, Profile
 from tranchelab.contracts.legs import Legs
+from tranchelab.contracts.squared import CDOSquared, squared_profiles
 from tranchelab.contracts.tranche import Tranche, tranche_profiles
 from tranchelab.engines.base_correlation import base_losses
 from tranchelab.engines.engine import Engine
@@ -25,6 +26,12 @@ from tranchelab.errors import InputError
 from tranchelab.market.convention import Convention, Schedule
 from tranchelab.market.pool import Pool
 from tranchelab.models.scenarios import Model
+
+# Contracts of these kinds and one maturity share a loss distribution or a simulation.
+PRICED_TOGETHER: dict[type[Contract], Callable[..., list[Profile]]] = {
+    Tranche: tranche_profiles,
+    CDOSquared: squared_profiles,
+}
 
 
 @overload
@@ -86,11 +93,11 @@ def profiles(
     for maturity in {contract.maturity for contract in contracts}:
         schedule = pool.schedule(maturity)
         due = {i: c for i, c in enumerate(contracts) if c.maturity == maturity}
-        tranches = {i: c for i, c in due.items() if isinstance(c, Tranche)}
-        if tranches:
-            shared = tranche_profiles(list(tranches.values()), pool, model, schedule.times, engine)
-            found |= {i: (profile, schedule) for i, profile in zip(tranches, shared, strict=True)}
-        for i in due.keys() - tranches.keys():
+        for kind, together in PRICED_TOGETHER.items():
+            if alike := {i: c for i, c in due.items() if isinstance(c, kind)}:
+                shared = together(list(alike.values()), pool, model, schedule.times, engine)
+                found |= {i: (profile, schedule) for i, profile in zip(alike, shared, strict=True)}
+        for i in due.keys() - found.keys():
             found[i] = due[i].profile(pool, model, schedule.times, engine), schedule
     return [found[i] for i in range(len(contracts))]
 

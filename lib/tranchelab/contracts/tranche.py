@@ -60,14 +60,15 @@ class Tranche(Contract):
 
     def after(self, defaults: Defaults) -> Remainder:
         """Losses eat from the bottom and recoveries from the top; strikes are then restated."""
-        low, high = (
-            min(max(point - defaults.loss, 0.0), defaults.remaining)
-            for point in (self.attach, self.detach)
-        )
-        payout = float(self.loss(defaults.loss))
+        return self.restated(defaults.loss, defaults.remaining)
+
+    def restated(self, loss: float, remaining: float) -> Remainder:
+        """What is left once the pool has lost ``loss`` and has only ``remaining`` outstanding."""
+        low, high = (min(max(point - loss, 0.0), remaining) for point in (self.attach, self.detach))
+        payout = float(self.loss(loss))
         if high - low < 1e-12:
             return Remainder(None, 0.0, payout)
-        rest = Tranche(low / defaults.remaining, high / defaults.remaining, self.maturity)
+        rest = Tranche(low / remaining, high / remaining, self.maturity)
         return Remainder(rest, (high - low) / self.width, payout)
 
     def __str__(self) -> str:

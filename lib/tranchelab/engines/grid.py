@@ -122,7 +122,7 @@ class GridEngine(ScenarioEngine):
         unit, sizes = loss_units(amounts, self.units)
         unit = np.broadcast_to(unit, chances.shape[1])
         levels = caps / unit[:, None]
-        low, high = _reach(exposures.mean / unit, np.ceil(sizes.max(axis=0)))
+        low, high = likely_range(exposures.mean / unit, np.ceil(sizes.max(axis=0)))
         high = np.minimum(high, np.ceil(sizes).sum(axis=0))
         open_caps = (levels > low[:, None]) & (levels < high[:, None])
         cells = np.where(open_caps, levels + 1, 0).max(axis=1).astype(int)
@@ -140,7 +140,7 @@ def _refuse_too_many(names: int) -> None:
         )
 
 
-def _reach(mean: Array, largest: Array) -> tuple[Array, Array]:
+def likely_range(mean: Array, largest: Array) -> tuple[Array, Array]:
     """Chernoff bounds on a sum of independent losses, each at most ``largest``."""
     largest = np.maximum(largest, 1)
     count = np.maximum(mean / largest, 1e-30)

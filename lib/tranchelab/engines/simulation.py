@@ -47,6 +47,17 @@ class Draws:
         )
         return np.asarray(on_path @ (amounts * (self.time[:, None] <= times)))
 
+    def weighted_totals(self, amounts: Array, weights: Array, times: Array) -> Array:
+        """The same under each column of ``weights``, a row a default: (paths, dates, columns)."""
+        row, column = np.nonzero(weights)
+        columns = weights.shape[1]
+        on_path = sparse.csr_array(
+            (weights[row, column], (self.path[row] * columns + column, row)),
+            shape=(self.paths * columns, len(self.path)),
+        )
+        totals = np.asarray(on_path @ (amounts * (self.time[:, None] <= times)))
+        return totals.reshape(self.paths, columns, -1).transpose(0, 2, 1)
+
 
 @dataclass(frozen=True)
 class Simulation(Engine):

@@ -1,0 +1,103 @@
+"""The parent tranches of a CDO-squared, from whichever of its engines is asked for."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from tranchelab.checks import Array, check_kind
+from tranchelab.contracts.contract import Profile
+from tranchelab.contracts.legs import Legs
+from tranchelab.engines.base_correlation import BaseCorrelation, choose_engine
+from tranchelab.engines.engine import Engine
+from tranchelab.engines.joint import exact_changes, exact_means
+from tranchelab.engines.joint_simulation import path_means, scenario_means, simulated_changes
+from tranchelab.engines.layers import Layers
+from tranchelab.engines.recursion import Recursion
+from tranchelab.engines.simulation import Simulation
+from tranchelab.errors import InputError
+from tranchelab.market.convention import Schedule
+from tranchelab.market.pool import Pool
+from tranchelab.models.scenarios import Model, ScenarioModel
+
+# Above this a name's fate is a step in the factor, and a wider spread moves the states themselves.
+MAX_SMOOTH_CORRELATION = 0.9999
+
+
+@dataclass(frozen=True, eq=False)
+class _SimulatedScenarios(Profile):
+    """A profile by scenario, whose sampling error comes from the same paths cut into batches."""
+
+    batches: Profile | None = None
+
+    def legs(self, schedule: Schedule) -> Legs:
+        assert self.batches is not None
+        return self.batches.legs(schedule)
+
+
+def parent_profiles(
+    layers: Layers, pool: Pool, model: Model | None, times: Array, engine: Engine | None
+) -> list[Profile]:
+    """Each parent's profile. Its outcomes are the model's scenarios, unless plainly simulated."""
+    engine = _choose_engine(model, engine)
+    assert model is not None
+
+    def split(weights: Array, means: Array, sampled: bool = False) -> list[Profile]:
+        return [
+            Profile(weights, paid, _written_down(paid, repaid, pool), sampled)
+            for paid, repaid in np.moveaxis(means, -1, 0)
+        ]
+
+    if isinstance(engine, Simulation) and not engine.by_scenario:
+        weights, means = engine.means(partial(path_means, layers, times), model, pool, times)
+        return split(weights, means.swapaxes(0, 1), sampled=True)
+    if not isinstance(model, ScenarioModel):
+        raise InputError(f"{type(model).__name__} has no scenarios; use engine=Simulation()")
+    states = model.states(pool, times, len(pool))
+    if not isinstance(engine, Simulation):
+        blocks = [exact_means(layers, block) for block in model.blocks(states, pool, times)]
+        return split(states.weights, np.concatenate(blocks, axis=2))
+    scenarios = model.conditional(states, pool, times)
+    shares, by_batch, by_scenario = scenario_means(layers, scenarios, engine)
+    pairs = zip(split(states.weights, by_scenario), split(shares, by_batch, True), strict=True)
+    return [
+        _SimulatedScenarios(whole.weights, whole.paid, whole.written_down, batches=batches)
+        for whole, batches in pairs
+    ]
+
+
+def parent_slopes(
+    layers: Layers, maturity: float, pool: Pool, wider: Pool, model: Model, engine: Engine | None
+) -> Array | None:
+    """The change in one parent's legs, (2, names), as each name alone takes its ``wider`` curve.
+
+    None if the model has no states that can be held still.
+    """
+    engine = _choose_engine(model, engine)
+    rho = getattr(getattr(model, "copula", model), "rho", 0)
+    if not isinstance(model, ScenarioModel) or np.max(rho) > MAX_SMOOTH_CORRELATION:
+        return None
+    schedule = pool.schedule(maturity)
+    states = model.states(pool, schedule.times, len(pool))
+    change = partial(simulated_changes, engine=engine) if isinstance(engine, Simulation) else None
+    blocks = zip(*(model.blocks(states, p, schedule.times) for p in (pool, wider)), strict=True)
+    paid, repaid = np.dstack([(change or exact_changes)(layers, *pair) for pair in blocks])
+    annuity = -_written_down(paid, repaid, pool) @ schedule.annuity_weights
+    return np.array([annuity, schedule.protection(paid)])
+
+
+def _choose_engine(model: Model | None, engine: Engine | None) -> Engine:
+    check_kind(model, "model", Model, "Gaussian(0.3)")
+    if isinstance(model, BaseCorrelation):
+        raise InputError(
+            "base correlation gives no joint distribution of the children, so it cannot price a "
+            "CDO-squared; use a model with scenarios, such as an ImpliedCopula"
+        )
+    engine = choose_engine(model, engine)
+    kinds = (Recursion, Simulation)
+    check_kind(engine, "the engine of a CDO-squared", kinds, "Recursion() or Simulation()")
+    return engine
+
+
+def _written_down(paid: Array, repaid: Array, pool: Pool) -> Array:
+    return (paid + repaid) * (pool.convention.tranche_premium == "outstanding")

@@ -1,0 +1,212 @@
+"""A tranche of a portfolio of tranches."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from tranchelab.checks import (
+    Array,
+    check_fraction,
+    check_kind,
+    check_non_negative,
+    check_positive,
+    read_only,
+)
+from tranchelab.contracts.contract import Contract, Profile, Remainder
+from tranchelab.contracts.parents import parent_profiles, parent_slopes
+from tranchelab.contracts.tranche import Tranche
+from tranchelab.engines.engine import Engine
+from tranchelab.engines.layers import Layers
+from tranchelab.errors import InputError
+from tranchelab.market.pool import Defaults, Pool
+from tranchelab.models.scenarios import Model
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class CDOSquared(Contract):
+    r"""A *parent* tranche of a portfolio of *child* tranches, whose pools may share names.
+
+    With :math:`L_k` the loss of child :math:`k`'s pool, :math:`f_k` the child's payoff,
+    :math:`N_k` its notional and :math:`f` the parent's payoff, the fraction lost is
+
+    .. math:: f\left(\frac{\sum_k N_k f_k(L_k)}{\sum_k N_k}\right).
+
+    The default engine is Lehman's exact joint recursion. It refuses a grid of more than 50,000
+    cells (about four mezzanine children) and losses with no common unit; :class:`Simulation` prices
+    anything. See :doc:`/book/papers/cdo-squared`.
+
+    Parameters
+    ----------
+    weights
+        The population matrix, names by children. Each column is scaled to sum to one, so ones and
+        zeros will do. The pool's own notionals play no part.
+    children
+        A :class:`Tranche` for each column. They pay no premium; they only define the losses.
+    attach, detach, maturity
+        The parent's strikes, as fractions of the children's total notional, and its life in years.
+    notionals
+        The size of each child tranche. By default they are equal.
+
+    Examples
+    --------
+    >>> import tranchelab as tl
+    >>> weights = tl.overlapping_pools(children=3, size=100, overlap=0.4)
+    >>> deal = CDOSquared(weights, [Tranche(0.03, 0.06)] * 3, 0.0, 0.05, maturity=5)
+    >>> pool = tl.Pool.homogeneous(len(weights), 0.0065, 0.4, tl.DiscountCurve.flat(0.035))
+    >>> round(tl.price(deal, pool, tl.Gaussian(0.25)).par_spread, 2)
+    0.1
+    """
+
+    weights: Array
+    children: tuple[Tranche, ...]
+    attach: float
+    detach: float
+    maturity: float
+    notionals: Array
+
+    def __init__(
+        self,
+        weights: ArrayLike,
+        children: Iterable[Tranche],
+        attach: float,
+        detach: float,
+        maturity: float = 5.0,
+        notionals: ArrayLike = 1.0,
+    ) -> None:
+        parent = Tranche(attach, detach, maturity)
+        check_kind(children, "children", Iterable, "[Tranche(0.03, 0.06)] * 3")
+        children = tuple(children)
+        for child in children:
+            check_kind(child, "each child", Tranche, "Tranche(0.03, 0.06)")
+            if child.maturity < parent.maturity:
+                raise InputError(f"the child {child} must last the parent's {maturity:g} years")
+        matrix, sizes = check_non_negative(weights, "weight"), check_positive(notionals, "notional")
+        if matrix.ndim != 2 or not children or matrix.shape[1] != len(children):
+            raise InputError(
+                f"weights must have a row for each name and a column for each of the "
+                f"{len(children)} children; got shape {matrix.shape}"
+            )
+        if sizes.shape not in {(), (len(children),)}:
+            raise InputError(f"notionals must be one number or one a child; got {sizes.shape}")
+        totals = matrix.sum(axis=0)
+        if not totals.all():
+            raise InputError(f"child {np.argmin(totals)} has no names: its weights are all zero")
+        vars(self).update(
+            vars(parent),
+            # A column that already sums to one is kept to the bit, so that copies stay equal.
+            weights=read_only(matrix / np.where(np.abs(totals - 1) < 1e-13, 1, totals)),
+            children=children,
+            notionals=np.broadcast_to(sizes, len(children)),
+        )
+
+    @property
+    def parent(self) -> Tranche:
+        """The parent, as a tranche of the portfolio of children."""
+        return Tranche(self.attach, self.detach, self.maturity)
+
+    @property
+    def overlap(self) -> float:
+        """Names that two children share over their mean number of names, averaged over pairs."""
+        if len(self.children) == 1:
+            raise InputError("overlap is between two children, and this deal has one")
+        member = (self.weights > 0).astype(float)
+        shared = member.T @ member
+        j, k = np.triu_indices(len(shared), 1)
+        return float(np.mean(2 * shared[j, k] / (shared[j, j] + shared[k, k])))
+
+    def loss(self, name_losses: ArrayLike) -> Array:
+        """The fraction of the parent lost, given each name's (0 or 1 - R) on the last axis."""
+        losses = check_fraction(name_losses, "loss")
+        self._check_names(losses.shape[-1] if losses.ndim else 0)
+        return _layers([self]).payoff(losses @ self.weights)[..., 0][()]
+
+    def profile(
+        self, pool: Pool, model: Model | None, times: Array, engine: Engine | None = None
+    ) -> Profile:
+        return squared_profiles([self], pool, model, times, engine)[0]
+
+    def after(self, defaults: Defaults) -> Remainder:
+        """Each child is restated on its survivors, and the parent on what is left of them."""
+        self._check_names(len(defaults.pool))
+        lost = (1 - defaults.recoveries) @ self.weights[list(defaults.positions)]
+        weights = self.weights[defaults.alive]
+        rests = list(
+            map(Tranche.restated, self.children, lost.tolist(), weights.sum(axis=0).tolist())
+        )
+        shares = self.notionals / self.notionals.sum()
+        left, paid = np.transpose([(rest.notional, rest.payout) for rest in rests]) * shares
+        top = self.parent.restated(float(paid.sum()), float(left.sum()))
+        if not isinstance(top.contract, Tranche):
+            return top
+        children = [rest.contract for rest in rests if isinstance(rest.contract, Tranche)]
+        deal = CDOSquared(
+            weights[:, left > 0], children, notionals=left[left > 0], **vars(top.contract)
+        )
+        return replace(top, contract=deal)
+
+    def name_notionals(self, pool: Pool) -> Array:
+        """Each name's notional, summed over the children's pools, per unit of the parent's."""
+        self._check_names(len(pool))
+        pools = self.notionals / self.notionals.sum() / [child.width for child in self.children]
+        return np.asarray(self.weights @ pools / self.parent.width)
+
+    def name_groups(self, pool: Pool) -> NDArray[np.intp]:
+        """A label for each name, shared by names with the same weight in every child."""
+        self._check_names(len(pool))
+        return np.unique(self.weights, axis=0, return_inverse=True)[1]
+
+    def spread_slopes(
+        self, pool: Pool, wider: Pool, model: Model, engine: Engine | None
+    ) -> Array | None:
+        """The change in annuity and protection, (2, names), as each name alone turns ``wider``.
+
+        :func:`deltas` calls this, and bumps one name at a time if the answer is None.
+        """
+        self._check_names(len(pool))
+        return parent_slopes(_layers([self], pool), self.maturity, pool, wider, model, engine)
+
+    def _check_names(self, count: int) -> None:
+        if count != len(self.weights):
+            raise InputError(
+                f"weights has a row for each of {len(self.weights)} names; got {count} names"
+            )
+
+    def __str__(self) -> str:
+        return f"{self.parent} of {len(self.children)} tranches"
+
+    def __repr__(self) -> str:
+        return f"<CDOSquared {self} on {len(self.weights)} names>"
+
+
+def squared_profiles(
+    deals: Sequence[CDOSquared],
+    pool: Pool,
+    model: Model | None,
+    times: Array,
+    engine: Engine | None = None,
+) -> list[Profile]:
+    """Each deal's profile. Parents of the same children share one recursion or simulation."""
+    families = defaultdict(list)
+    for deal in deals:
+        deal._check_names(len(pool))
+        families[deal.weights.tobytes(), deal.children, deal.notionals.tobytes()].append(deal)
+    found: dict[CDOSquared, Profile] = {}
+    for family in families.values():
+        profiles = parent_profiles(_layers(family, pool), pool, model, times, engine)
+        found.update(zip(family, profiles, strict=True))
+    return [found[deal] for deal in deals]
+
+
+def _layers(family: list[CDOSquared], pool: Pool | None = None) -> Layers:
+    first = family[0]
+    children, parents = (
+        np.array([(tranche.attach, tranche.detach) for tranche in tranches])
+        for tranches in (first.children, [deal.parent for deal in family])
+    )
+    amortise = pool is not None and pool.convention.amortise_recoveries
+    return Layers(
+        first.weights, children, first.notionals / first.notionals.sum(), parents, amortise
+    )
