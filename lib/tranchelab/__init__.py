@@ -6,6 +6,7 @@ notional.
 
 from tranchelab.calibration.base import base_correlations
 from tranchelab.calibration.compound import compound_correlations
+from tranchelab.calibration.index import match_index
 from tranchelab.calibration.least_squares import Fit, calibrate
 from tranchelab.contracts.basket import NthToDefault
 from tranchelab.contracts.legs import Legs
@@ -70,6 +71,7 @@ __all__ = [
     "compound_correlations",
     "expected_loss",
     "loss_distribution",
+    "match_index",
     "overlapping_pools",
     "price",
     "tail_dependence",
