@@ -8,6 +8,7 @@ from tranchelab.calibration.base import base_correlations
 from tranchelab.calibration.compound import compound_correlations
 from tranchelab.calibration.index import match_index
 from tranchelab.calibration.least_squares import Fit, calibrate
+from tranchelab.calibration.mapping import map_base_correlation
 from tranchelab.contracts.basket import NthToDefault
 from tranchelab.contracts.legs import Legs
 from tranchelab.contracts.overlap import overlapping_pools
@@ -71,6 +72,7 @@ __all__ = [
     "compound_correlations",
     "expected_loss",
     "loss_distribution",
+    "map_base_correlation",
     "match_index",
     "overlapping_pools",
     "price",
