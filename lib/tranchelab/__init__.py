@@ -35,6 +35,11 @@ from tranchelab.models.scenarios import ScenarioModel, Scenarios, States
 from tranchelab.models.stochastic_correlation import StochasticCorrelation
 from tranchelab.models.student import StudentT, tail_dependence
 from tranchelab.pricing import expected_loss, loss_distribution, price
+from tranchelab.risk.deltas import deltas, hedge_notionals, leverage
+from tranchelab.risk.portfolio import Portfolio
+from tranchelab.risk.positions import Position
+from tranchelab.risk.report import risk_report
+from tranchelab.risk.shocks import Shock
 
 __all__ = [
     "CDS",
@@ -56,10 +61,13 @@ __all__ = [
     "Legs",
     "NthToDefault",
     "Pool",
+    "Portfolio",
+    "Position",
     "Quote",
     "Recursion",
     "ScenarioModel",
     "Scenarios",
+    "Shock",
     "Simulation",
     "States",
     "StochasticCorrelation",
@@ -70,11 +78,15 @@ __all__ = [
     "base_correlations",
     "calibrate",
     "compound_correlations",
+    "deltas",
     "expected_loss",
+    "hedge_notionals",
+    "leverage",
     "loss_distribution",
     "map_base_correlation",
     "match_index",
     "overlapping_pools",
     "price",
+    "risk_report",
     "tail_dependence",
 ]

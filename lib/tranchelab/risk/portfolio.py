@@ -1,0 +1,227 @@
+"""Positions in one market, and their profit and loss when it moves."""
+
+from collections.abc import Iterable
+from copy import copy
+from typing import Literal, Self, overload
+
+import numpy as np
+
+from tranchelab.checks import BP, Array, check_choice, check_fraction, check_kind, check_scalar
+from tranchelab.contracts.swaps import CDS, Index
+from tranchelab.engines.engine import Engine
+from tranchelab.errors import InputError
+from tranchelab.market.convention import ACCRUAL_PER_YEAR
+from tranchelab.market.pool import Name, Pool
+from tranchelab.models.scenarios import Model
+from tranchelab.risk.bumps import bracket, swap_legs
+from tranchelab.risk.deltas import hedge_notionals, market_legs
+from tranchelab.risk.positions import Position
+from tranchelab.risk.shocks import Shock
+
+
+class Portfolio:
+    """Positions, with the pool and the model that value them. Methods return new portfolios.
+
+    Amounts are in the currency of the notionals. A CDS or an index is valued on the pool's curves
+    whatever the model. See :doc:`/book/desk/tranche-greeks`.
+
+    >>> import tranchelab as tl
+    >>> pool = tl.Pool.homogeneous(50, 0.01, recovery=0.35, discount=tl.DiscountCurve.flat(0.03))
+    >>> model = tl.Gaussian(0.25)
+    >>> equity = tl.Position.at_market(tl.Tranche(0, 0.04, maturity=5), 20e6, pool, model)
+    >>> hedged = tl.Portfolio(equity, pool, model).hedged()
+    >>> round(hedged.pnl(tl.Shock(defaults="name 0", spreads=0.0025)) / 1e6, 1)
+    -4.1
+    """
+
+    def __init__(
+        self,
+        positions: Position | Iterable[Position],
+        pool: Pool,
+        model: Model | None = None,
+        engine: Engine | None = None,
+    ) -> None:
+        check_kind(pool, "pool", Pool, "Pool.from_spreads(spreads, recovery, discount)")
+        self.positions = tuple(positions) if isinstance(positions, Iterable) else (positions,)
+        for position in self.positions:
+            check_kind(position, "each position", Position, "Position(tranche, 10e6, running=0.01)")
+        self.pool, self.model, self.engine = pool, model, engine
+        self.defaulted: tuple[str, ...] = ()
+        self._cash = np.array([p.notional * p.upfront for p in self.positions])
+        self.values, self._sampled = self._values(pool)
+        """Each position's mark-to-market: the value of the legs still to come."""
+
+    def _values(self, pool: Pool) -> tuple[Array, bool]:
+        """The positions' values on ``pool``, and whether any of them is simulated."""
+        live = {i: p for i, p in enumerate(self.positions) if p.notional}
+        priced = market_legs([p.contract for p in live.values()], pool, self.model, self.engine)
+        values = np.zeros(len(self.positions))
+        for (i, position), legs in zip(live.items(), priced, strict=True):
+            values[i] = position.notional * (position.running * legs.annuity - legs.protection)
+        for i, position in enumerate(self.positions):
+            if position.idle:
+                annuity = pool.schedule(position.contract.maturity).riskless_annuity
+                values[i] += position.idle * position.running * annuity
+        return values, any(legs.covariance is not None for legs in priced)
+
+    @property
+    def value(self) -> float:
+        """The mark-to-market of all the legs still to come."""
+        return float(self.values.sum())
+
+    @property
+    def cash(self) -> float:
+        """Upfronts, default settlements and premiums received so far. It earns no interest."""
+        return float(self._cash.sum())
+
+    @property
+    def carry(self) -> float:
+        """The net premium received a year, under the pool's day count."""
+        return self._accrual * sum(position.carry for position in self.positions)
+
+    @property
+    def _accrual(self) -> float:
+        return ACCRUAL_PER_YEAR[self.pool.convention.day_count]
+
+    def select(self, label: str) -> Self:
+        """The part of the portfolio whose positions have this label."""
+        check_choice(label, "label", dict.fromkeys(p.label for p in self.positions))
+        rows = [i for i, position in enumerate(self.positions) if position.label == label]
+        part = copy(self)
+        part.positions = tuple(self.positions[i] for i in rows)
+        part.values, part._cash = self.values[rows], self._cash[rows]
+        return part
+
+    def hedged(self, using: Literal["names", "index"] = "names") -> Self:
+        """Add par swaps that offset small spread moves: single names or an index, by maturity."""
+        check_choice(using, "using", ("names", "index"))
+        pool, hedges = self.pool, []
+        for maturity in sorted({p.contract.maturity for p in self.positions if p.notional}):
+            due = [p for p in self.positions if p.notional and p.contract.maturity == maturity]
+            if using == "index":
+                unit = Position.at_market(Index(maturity), 1.0, pool)
+                both = type(self)([unit, *due], pool, self.model, self.engine).dv01_by_position()
+                size = -both[1:].sum() / both[0]
+                hedges.append(
+                    Position(unit.contract, size, unit.running, label=f"{unit.label} hedge")
+                )
+                continue
+            sizes = np.zeros(len(pool))
+            for p in due:
+                sizes -= p.notional * hedge_notionals(
+                    p.contract, pool, self.model, running=p.running, engine=self.engine
+                )
+            annuities, protections = swap_legs(pool, maturity)
+            hedges += [
+                Position(CDS(name, maturity), size, spread, label=f"{maturity:g}Y CDS hedges")
+                for name, size, spread in zip(
+                    pool.names, sizes, protections / annuities, strict=True
+                )
+            ]
+        result = copy(self)
+        result.positions += tuple(hedges)
+        # A swap at par costs nothing and is worth nothing.
+        result.values, result._cash = (
+            np.pad(a, (0, len(hedges))) for a in (self.values, self._cash)
+        )
+        return result
+
+    def after(self, shock: Shock) -> Self:
+        """The portfolio after ``shock``. A finished position stays, with no notional."""
+        check_kind(shock, "shock", Shock, "Shock(spreads=0.001)")
+        result = copy(self)
+        result.pool, result.model = shock.move_spreads(self.pool), shock.move_model(self.model)
+        positions, result._cash = list(self.positions), self._cash.copy()
+        if names := shock.defaulted(self.pool, self.defaulted):
+            defaults = result.pool.default(names, shock.recovery)
+            for i, position in enumerate(positions):
+                positions[i], settlement = position.after(defaults)
+                result._cash[i] += settlement
+            result.defaulted += names
+            if defaults.survivors is not None:
+                result.pool = defaults.survivors
+                result.model = result.model and result.model.after(defaults)
+        if shock.years:
+            for i, position in enumerate(positions):
+                positions[i], premium = position.aged(shock.years)
+                result._cash[i] += self._accrual * premium
+        result.positions = tuple(positions)
+        result.values, result._sampled = result._values(result.pool)
+        return result
+
+    def pnl_by_position(self, shock: Shock) -> Array:
+        """Each position's change in value, plus the cash that it receives, under ``shock``."""
+        later = self.after(shock)
+        return np.asarray(later.values - self.values + later._cash - self._cash)
+
+    @overload
+    def pnl(self, shocks: Shock) -> float: ...
+
+    @overload
+    def pnl(self, shocks: Iterable[Shock]) -> Array: ...
+
+    def pnl(self, shocks: Shock | Iterable[Shock]) -> float | Array:
+        """The profit under a shock, or an array with the profit under each of several."""
+        if isinstance(shocks, Iterable):
+            return np.array([self.pnl(shock) for shock in shocks])
+        return float(self.pnl_by_position(shocks).sum())
+
+    def dv01_by_position(self) -> Array:
+        """Each position's :meth:`dv01`."""
+        tighter, wider = bracket(self.pool, self._sampled, parallel=True)
+        change = self._values(wider)[0] - self._values(tighter)[0]
+        return np.asarray(change * BP / (wider.spreads - tighter.spreads)[0, 0])
+
+    def dv01(self) -> float:
+        """The profit per basis point on all spreads, for small moves."""
+        return float(self.dv01_by_position().sum())
+
+    def rho(self) -> float:
+        """The profit if correlations rise by 0.01 or, if they cannot, the loss if they fall."""
+        try:
+            return self.pnl(Shock(correlation=0.01))
+        except InputError:
+            return -self.pnl(Shock(correlation=-0.01))
+
+    def gamma(self, move: float = 0.1) -> float:
+        """The mean profit if all spreads rise, and if they fall, by the fraction ``move``.
+
+        Averaging cancels the delta and leaves the convexity. The handbook's gammas are those of
+        the :meth:`hedged` portfolio.
+        """
+        return self._convexity(np.ones(len(self.pool)), move)
+
+    def igamma(self, name: Name | None = None, move: float = 0.1) -> float:
+        """Like :meth:`gamma`, when one name moves alone: by default the widest."""
+        directions = np.zeros(len(self.pool))
+        directions[self.pool.positions(self._widest() if name is None else name)] = 1
+        return self._convexity(directions, move)
+
+    def ngamma(self, move: float = 0.1) -> float:
+        """Like :meth:`gamma`, when names move in opposite directions, alternating by spread."""
+        ranks = np.argsort(np.argsort(self.pool.spreads[:, -1], kind="stable"))
+        return self._convexity(np.where(ranks % 2, -1.0, 1.0), move)
+
+    def _convexity(self, directions: Array, move: float) -> float:
+        move = check_scalar(check_fraction(move, "move"), "move")
+        return float(self.pnl(Shock(scale=1 + m * directions) for m in (move, -move)).mean())
+
+    def default_to_recovery(
+        self, names: Name | Iterable[Name] | None = None, recovery: float | None = None
+    ) -> float:
+        """The profit if ``names`` default now and nothing else moves: by default the widest."""
+        if names is None and set(self.pool.names) <= set(self.defaulted):
+            return 0.0
+        return self.pnl(
+            Shock(defaults=self._widest() if names is None else names, recovery=recovery)
+        )
+
+    def time_decay(self, years: float) -> float:
+        """The change in value as ``years`` pass and quotes stay still. :attr:`carry` is extra."""
+        return self.after(Shock(years=years)).value - self.value
+
+    def _widest(self) -> int:
+        return int(np.argmax(self.pool.spreads[:, -1].round(12)))
+
+    def __repr__(self) -> str:
+        return f"<Portfolio of {len(self.positions)} positions on {len(self.pool)} names>"

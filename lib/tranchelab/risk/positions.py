@@ -1,0 +1,102 @@
+"""A contract that has been traded."""
+
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+from tranchelab.checks import check_kind, check_scalar, check_that
+from tranchelab.contracts.basket import NthToDefault
+from tranchelab.contracts.contract import Contract
+from tranchelab.contracts.quote import Quote
+from tranchelab.contracts.swaps import CDS, Index
+from tranchelab.engines.engine import Engine
+from tranchelab.market.pool import Defaults, Pool
+from tranchelab.models.scenarios import Model
+from tranchelab.risk.deltas import market_legs
+
+
+@dataclass(frozen=True)
+class Position:
+    """A contract with its notional and struck coupon. A positive notional sells protection.
+
+    ``running`` is the annual coupon and ``upfront`` what the seller was paid at the start, both as
+    decimals of the notional. Positions with the same ``label`` share a row of the risk report.
+    ``idle`` is notional that defaults have removed but that still earns the coupon, as it does
+    under some values of :class:`Convention`.
+
+    >>> from tranchelab import Tranche
+    >>> Position(Tranche(0, 0.03), notional=10e6, running=0.05, upfront=0.35).carry
+    500000.0
+    """
+
+    contract: Contract
+    notional: float
+    running: float
+    upfront: float = 0.0
+    label: str = ""
+    idle: float = field(default=0.0, kw_only=True, repr=False)
+
+    def __post_init__(self) -> None:
+        check_kind(self.contract, "contract", Contract, "Tranche(0.03, 0.07, maturity=5)")
+        object.__setattr__(self, "notional", check_scalar(self.notional, "notional"))
+        # A distressed equity tranche can have a par spread far above any single name's.
+        expected = "a decimal of zero or more, not basis points (0.05 for 500 bp)"
+        running = check_that(self.running, "running", lambda x: (x >= 0) & (x < 5), expected)
+        object.__setattr__(self, "running", check_scalar(running, "running"))
+        object.__setattr__(self, "upfront", Quote(self.contract, 0.0, self.upfront).upfront)
+        object.__setattr__(self, "label", self.label or str(self.contract))
+
+    @classmethod
+    def from_quote(cls, quote: Quote, notional: float) -> Self:
+        """A trade at a market quote."""
+        check_kind(quote, "quote", Quote, "Quote(Tranche(0.03, 0.07), running=0.0108)")
+        return cls(quote.contract, notional, quote.running, quote.upfront)
+
+    @classmethod
+    def at_market(
+        cls,
+        contract: Contract,
+        notional: float,
+        pool: Pool,
+        model: Model | None = None,
+        *,
+        running: float | None = None,
+        engine: Engine | None = None,
+    ) -> Self:
+        """A trade at the model's par spread or, given ``running``, at the model's upfront."""
+        [legs] = market_legs([contract], pool, model, engine)
+        if running is None:
+            return cls(contract, notional, legs.par_spread)
+        return cls(contract, notional, running, legs.upfront(running))
+
+    @property
+    def carry(self) -> float:
+        """The premium received a year, before any day count."""
+        return self.running * (self.notional + self.idle)
+
+    def after(self, defaults: Defaults) -> tuple[Self, float]:
+        """What is left after ``defaults``, and the cash that the holder receives on them."""
+        if not self.notional:
+            return self, 0.0
+        rest = self.contract.after(defaults)
+        convention, idle = defaults.pool.convention, 0.0
+        if not isinstance(self.contract, CDS | Index | NthToDefault):
+            if convention.tranche_premium == "original":
+                idle = 1 - rest.notional
+            elif not convention.amortise_recoveries:
+                idle = 1 - rest.notional - rest.payout
+        left = replace(
+            self,
+            contract=rest.contract or self.contract,
+            notional=self.notional * rest.notional if rest.contract else 0.0,
+            idle=self.idle + self.notional * idle,
+        )
+        return left, -self.notional * rest.payout
+
+    def aged(self, years: float) -> tuple[Self, float]:
+        """The position ``years`` from now, and the premium until then, before any day count."""
+        maturity = self.contract.maturity
+        premium = self.carry * min(years, maturity)
+        if years > maturity - 1e-9:
+            return replace(self, notional=0.0, idle=0.0), premium
+        contract = replace(self.contract, maturity=maturity - years)  # type: ignore[type-var]
+        return replace(self, contract=contract), premium

@@ -1,0 +1,161 @@
+"""What-if moves in the market."""
+
+import inspect
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tranchelab.checks import (
+    Array,
+    check_finite,
+    check_kind,
+    check_non_negative,
+    check_scalar,
+)
+from tranchelab.engines.base_correlation import BaseCorrelation
+from tranchelab.errors import InputError
+from tranchelab.market.pool import Name, Pool
+from tranchelab.models.gaussian import GaussianMatrix
+from tranchelab.models.scenarios import Model
+
+ByName = ArrayLike | Mapping[Name, ArrayLike]
+
+
+@dataclass(frozen=True, eq=False)
+class Shock:
+    """A move in the market: spreads and correlation change, names default, then time passes.
+
+    Parameters
+    ----------
+    spreads
+        Added to the quotes, in decimals: one number, one a name, an array of names (or one row)
+        by tenors, or a dictionary of the names that move.
+    scale
+        Multiplies the quotes before that, in any of the same forms.
+    correlation
+        Added to the model's correlations.
+    model
+        A model, stated on today's pool, that replaces the present one.
+    defaults, recovery
+        Names that default, in order, and what they recover if not their own recovery.
+    years
+        Time that passes. Premium accrues and maturities shorten. The quote for each tenor stays
+        where it is, so a contract rolls down its curve.
+
+    See :doc:`/book/desk/tranche-greeks`.
+    """
+
+    spreads: ByName = 0.0
+    scale: ByName = 1.0
+    correlation: ArrayLike = 0.0
+    model: Model | None = None
+    defaults: Name | Iterable[Name] = ()
+    recovery: ArrayLike | None = None
+    years: float = 0.0
+
+    def __post_init__(self) -> None:
+        several = isinstance(self.defaults, Iterable) and not isinstance(self.defaults, str)
+        names = tuple(self.defaults) if several else (self.defaults,)  # type: ignore[arg-type]
+        object.__setattr__(self, "defaults", names)
+        years = check_scalar(check_non_negative(self.years, "years"), "years")
+        object.__setattr__(self, "years", years)
+        if self.model is not None:
+            check_kind(self.model, "model", Model, "Gaussian(0.3)")
+        if self.recovery is not None and not names:
+            raise InputError("recovery is what the defaulted names recover; name some in defaults")
+
+    def defaulted(self, pool: Pool, earlier: tuple[str, ...]) -> tuple[str, ...]:
+        """The names that default, checked against the pool and the ``earlier`` defaults."""
+        names = tuple(
+            name if name in earlier else pool.names[pool.positions([name])[0]]
+            for name in self.defaults  # type: ignore[union-attr]
+        )
+        if again := [name for name in names if name in earlier]:
+            raise InputError(f"{again[0]!r} has already defaulted; a name can default only once")
+        return tuple(map(str, names))
+
+    def move_spreads(self, pool: Pool) -> Pool:
+        """The pool at the new quotes, before any default."""
+        scale, shift = (
+            _table(self.scale, 1, pool, "scale"),
+            _table(self.spreads, 0, pool, "spreads"),
+        )
+        if (scale == 1).all() and not shift.any():
+            return pool
+        spreads = pool.spreads * scale + shift
+        if spreads.min() < -1e-15:
+            name = pool.names[int(np.argmin(spreads.min(axis=1)))]
+            raise InputError(f"this shock takes the spread of {name} below zero")
+        return pool.with_spreads(np.maximum(spreads, 0))
+
+    def move_model(self, model: Model | None) -> Model | None:
+        """The model at the new correlation, before any default."""
+        model = self.model or model
+        amount = check_finite(self.correlation, "correlation shift")
+        if model is None or not amount.any():
+            return model
+        shifted = shift_correlation(model, amount)
+        if shifted is None:
+            raise InputError(
+                f"{type(model).__name__} has no correlation to shift; use Shock(model=...)"
+            )
+        return shifted
+
+
+def shift_correlation(model: Model, amount: Array) -> Model | None:
+    """The model with ``amount`` added to its correlations, or None if it has none.
+
+    A model is rebuilt from its constructor's arguments, with ``rho`` shifted in it or in a model
+    that it wraps. One that is built otherwise can have its own ``shift_correlation`` method.
+    """
+    if hasattr(model, "shift_correlation"):
+        own: Model = model.shift_correlation(amount)
+        return own
+    if isinstance(model, BaseCorrelation):
+        return model.replace(correlations=_plus(model.correlations, amount))
+    if isinstance(model, GaussianMatrix):
+        identity = np.eye(len(model.matrix), dtype=bool)
+        return GaussianMatrix(np.where(identity, 1, _plus(model.matrix, amount)))
+    names = inspect.signature(type(model)).parameters
+    if not all(hasattr(model, name) for name in names):
+        return None
+    arguments = {name: getattr(model, name) for name in names}
+    if "rho" in arguments:
+        return type(model)(**arguments | {"rho": _plus(arguments["rho"], amount)})
+    for name, value in arguments.items():
+        if isinstance(value, Model) and (inner := shift_correlation(value, amount)):
+            return type(model)(**arguments | {name: inner})
+    return None
+
+
+def _plus(correlations: ArrayLike, amount: Array) -> Array:
+    shape = np.shape(correlations)
+    if amount.ndim and shape and amount.shape != shape:
+        raise InputError(
+            f"a correlation shift must be one number or have the model's shape {shape}; "
+            f"got {amount.shape}"
+        )
+    # Rounding keeps 0.99 + 0.01 from passing one.
+    return np.asarray(np.round(np.asarray(correlations) + amount, 14))
+
+
+def _table(moves: ByName, still: float, pool: Pool, what: str) -> Array:
+    """One move for each name and tenor. Names left out of a dictionary get ``still``."""
+    table = np.full(pool.spreads.shape, float(still))
+    rows: list[int | slice] = [slice(None)]
+    if isinstance(moves, Mapping):
+        rows, values = [*pool.positions(moves)], [check_finite(v, what) for v in moves.values()]
+    else:
+        whole = check_finite(moves, what)
+        values = [whole[:, None] if whole.ndim == 1 else whole]
+    for row, value in zip(rows, values, strict=True):
+        try:
+            table[row] = value
+        except ValueError:
+            raise InputError(
+                f"{what} must be one number, one a name, or names by tenors {table.shape}; "
+                f"got shape {value.shape}"
+            ) from None
+    return table
