@@ -6,6 +6,7 @@ notional.
 
 from tranchelab.calibration.base import base_correlations
 from tranchelab.calibration.compound import compound_correlations
+from tranchelab.calibration.implied_copula import ImpliedCopula
 from tranchelab.calibration.index import match_index
 from tranchelab.calibration.least_squares import Fit, calibrate
 from tranchelab.calibration.mapping import map_base_correlation
@@ -30,7 +31,9 @@ from tranchelab.market.survival import SurvivalCurve
 from tranchelab.models.composite_basket import CompositeBasket
 from tranchelab.models.double_t import DoubleT
 from tranchelab.models.gaussian import Gaussian, GaussianMatrix
+from tranchelab.models.hazard_scenarios import HazardScenarios
 from tranchelab.models.recovery import StochasticRecovery
+from tranchelab.models.recovery_rule import HullWhiteGaussian, hull_white_recovery
 from tranchelab.models.scenarios import ScenarioModel, Scenarios, States
 from tranchelab.models.stochastic_correlation import StochasticCorrelation
 from tranchelab.models.student import StudentT, tail_dependence
@@ -55,6 +58,9 @@ __all__ = [
     "Fourier",
     "Gaussian",
     "GaussianMatrix",
+    "HazardScenarios",
+    "HullWhiteGaussian",
+    "ImpliedCopula",
     "Index",
     "InputError",
     "LargePool",
@@ -81,6 +87,7 @@ __all__ = [
     "deltas",
     "expected_loss",
     "hedge_notionals",
+    "hull_white_recovery",
     "leverage",
     "loss_distribution",
     "map_base_correlation",

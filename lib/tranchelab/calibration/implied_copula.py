@@ -1,0 +1,190 @@
+"""Hull and White's implied copula: the scenarios' probabilities, read from market quotes."""
+
+import warnings
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tranchelab.calibration.programmes import Conditions
+from tranchelab.calibration.scenario_fit import Market, legs_by_scenario
+from tranchelab.checks import (
+    Array,
+    check_count,
+    check_kind,
+    check_non_negative,
+    check_scalar,
+    check_spread,
+)
+from tranchelab.contracts.contract import Contract
+from tranchelab.contracts.quote import Quote
+from tranchelab.contracts.swaps import Index
+from tranchelab.contracts.tranche import Tranche
+from tranchelab.engines.engine import Engine
+from tranchelab.errors import CalibrationError, InputError
+from tranchelab.market.pool import Pool
+from tranchelab.models.hazard_scenarios import HazardScenarios, Matching, Recovery
+from tranchelab.models.recovery_rule import hull_white_recovery
+from tranchelab.pricing import price
+
+MAX_SCENARIOS = 2_000
+# A basis below this can come from the recovery rule alone, so it earns no warning.
+SMALL_BASIS = 0.01
+# The move in a quote's upfront behind a sensitivity.
+BUMP = 1e-6
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class ImpliedCopula(HazardScenarios):
+    """The :class:`HazardScenarios` that reprice a set of quotes. Make one with :meth:`fit`.
+
+    See :doc:`/book/papers/implied-copula`.
+
+    >>> import tranchelab as tl
+    >>> pool = tl.Pool.homogeneous(125, 0.0036, recovery=0.4, discount=tl.DiscountCurve.flat(0.04))
+    >>> equity, mezz = tl.Tranche(0, 0.03), tl.Tranche(0.03, 0.06)
+    >>> quotes = [tl.Quote(equity, running=0.05, upfront=0.24), tl.Quote(mezz, running=0.0081)]
+    >>> copula = tl.ImpliedCopula.fit(quotes, pool)
+    >>> round(tl.price(mezz, pool, copula).par_spread, 6)
+    0.0081
+    >>> [round(1e4 * bound) for bound in copula.spread_bounds(tl.Tranche(0.04, 0.05), pool)]
+    [45, 80]
+    """
+
+    _market: Market = field(repr=False)
+    _conditions: Conditions = field(repr=False)
+
+    @classmethod
+    def fit(
+        cls,
+        quotes: Iterable[Quote],
+        pool: Pool,
+        *,
+        scenarios: int = 100,
+        hazards: ArrayLike | None = None,
+        recovery: Recovery = hull_white_recovery,
+        matching: Matching = "scale",
+        tolerance: ArrayLike = 0.0,
+    ) -> Self:
+        """The smoothest probabilities that reprice every quote and every name of ``pool``.
+
+        Parameters
+        ----------
+        quotes
+            Any tranches of one maturity, with or without the index. Without it, the pool's spreads
+            stand in. With it (or with tranches that cover the pool) the quotes rule: all spreads
+            are multiplied by :attr:`basis` to agree, with a warning if that moves them by over 1%.
+        scenarios, hazards
+            How many hazard rates to place by Hull and White's rule, from zero to one at which
+            99.3% of names default; or else the rates themselves, ascending.
+        recovery, matching
+            As in :class:`HazardScenarios`.
+        tolerance
+            How far a quote may be missed, as an upfront: one number, or one a quote.
+
+        Raises
+        ------
+        CalibrationError
+            If no probabilities fit. The message names the quotes in conflict and gives the nearest
+            fit. The fault may be an arbitrage, or the recovery, or the constant hazard rates.
+        """
+        market = _checked_market(tuple(quotes), pool, tolerance)
+        if hazards is None:
+            guess = market.first_guess(recovery, matching, market.worst_hazard(matching))
+            grid = market.grid(guess, _checked_size(scenarios))
+        else:
+            grid = check_non_negative(hazards, "hazard rate")
+            if grid.ndim != 1 or (np.diff(grid) <= 0).any():
+                raise InputError("hazards must be one list of ascending rates")
+            _checked_size(len(grid))
+            guess = market.first_guess(recovery, matching, float(grid[-1]))
+        model, conditions = market.fit(guess, grid)
+        if abs(model.basis - 1) > SMALL_BASIS:
+            warnings.warn(
+                f"The quotes price the whole pool at {model.basis:.3f} times its names' spreads, "
+                "so this model multiplies every spread by that",
+                stacklevel=2,
+            )
+        return cls(**vars(model), _market=market, _conditions=conditions)
+
+    @property
+    def quotes(self) -> tuple[Quote, ...]:
+        """The quotes that were fitted."""
+        return self._market.quotes
+
+    def spread_bounds(
+        self, contract: Contract, pool: Pool, *, engine: Engine | None = None
+    ) -> tuple[float, float]:
+        """The lowest and highest par spread of ``contract`` over all probabilities that fit.
+
+        Only the probabilities vary: the scenarios, their recoveries and each name's hazard rates
+        in them are held, so another model can price outside the bounds without arbitrage. For a
+        large CDO-squared pass ``engine=Simulation(2000, by_scenario=True)``.
+        """
+        annuity, protection = legs_by_scenario([contract], pool, self, engine)[:, 0]
+        return self._conditions.bounds(np.maximum(protection, 0), annuity)
+
+    def upfront_bounds(
+        self, contract: Contract, pool: Pool, running: float, *, engine: Engine | None = None
+    ) -> tuple[float, float]:
+        """As :meth:`spread_bounds`, for the upfront that goes with a ``running`` spread."""
+        running = check_scalar(check_spread(running, "running"), "running")
+        annuity, protection = legs_by_scenario([contract], pool, self, engine)[:, 0]
+        return self._conditions.bounds(protection - running * annuity, np.ones_like(annuity))
+
+    def sensitivities(
+        self,
+        contract: Contract,
+        pool: Pool,
+        running: float | None = None,
+        *,
+        engine: Engine | None = None,
+    ) -> Array:
+        """The change in the contract's value for a unit change in each quote's, the rest held.
+
+        Each quote's upfront is moved in turn and the model fitted again. The results, in the order
+        of :attr:`quotes`, are the notionals of the quoted contracts that hedge one unit of
+        ``contract``, struck at ``running`` or else at par. Multiply by a quote's annuity for the
+        sensitivity to its spread. When the index moves, every name moves in proportion.
+        """
+        legs = price(contract, pool, self, engine=engine)
+        coupon = legs.par_spread if running is None else running
+        slopes = []
+        for k, quote in enumerate(self.quotes):
+            values = []
+            for bump in (BUMP, -BUMP):
+                moved = replace(quote, upfront=quote.upfront + bump)
+                market = replace(
+                    self._market, quotes=(*self.quotes[:k], moved, *self.quotes[k + 1 :])
+                )
+                try:
+                    model = market.fit(self, self.hazards)[0]
+                except CalibrationError as error:
+                    raise CalibrationError(f"The {quote} cannot move alone. {error}") from None
+                values.append(price(contract, pool, model, engine=engine).upfront(coupon))
+            slopes.append((values[0] - values[1]) / (2 * BUMP))
+        return np.array(slopes)
+
+
+def _checked_size(scenarios: int) -> int:
+    if check_count(scenarios, "the number of scenarios", least=3) > MAX_SCENARIOS:
+        raise InputError(f"scenarios must number at most {MAX_SCENARIOS:,}; got {scenarios:,}")
+    return scenarios
+
+
+def _checked_market(quotes: tuple[Quote, ...], pool: Pool, tolerance: ArrayLike) -> Market:
+    check_kind(pool, "pool", Pool, "Pool.from_spreads(spreads, recovery, discount)")
+    for quote in quotes:
+        check_kind(quote, "each quote", Quote, "Quote(Tranche(0.03, 0.07), running=0.0108)")
+        check_kind(quote.contract, "each quoted contract", (Tranche, Index), "Tranche(0.03, 0.07)")
+    if len(maturities := sorted({quote.contract.maturity for quote in quotes})) != 1:
+        raise InputError(
+            f"expected quotes of one maturity; got maturities {maturities}. "
+            "Fit each maturity by itself, then use interpolate"
+        )
+    room = check_non_negative(tolerance, "tolerance")
+    if room.shape not in {(), (len(quotes),)}:
+        raise InputError(f"tolerance must be one number or one for each of {len(quotes)} quotes")
+    return Market(quotes, pool, np.broadcast_to(room, len(quotes)))

@@ -1,0 +1,225 @@
+"""A copula written down directly, as hazard rates and their probabilities."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import brentq
+from scipy.special import ndtri, owens_t
+
+from tranchelab.checks import (
+    Array,
+    check_choice,
+    check_correlation,
+    check_fraction,
+    check_kind,
+    check_non_negative,
+    check_positive,
+    check_recovery,
+    check_scalar,
+    check_years,
+    read_only,
+)
+from tranchelab.errors import CalibrationError, InputError
+from tranchelab.market.discount import time_in_segments
+from tranchelab.market.pool import Pool
+from tranchelab.models.matching import Swaps, proportional_hazards, scaled_hazards
+from tranchelab.models.recovery_rule import hull_white_recovery
+from tranchelab.models.scenarios import ScenarioModel, Scenarios, States, alike_once
+
+Recovery = Callable[[Array], ArrayLike] | float | None
+"""A function of a scenario's one-year default rate, one number, or None for each name's own."""
+Matching = Literal["scale", "value"]
+# The powers of the hazard rates between which a new correlation is sought.
+POWERS = (0.01, 8.0)
+
+
+@dataclass(frozen=True, eq=False)
+class HazardScenarios(ScenarioModel):
+    r"""A typical name has the constant hazard rate :math:`\lambda_k` with chance :math:`\pi_k`.
+
+    The pool still sets the level. Each name's hazard rates are adjusted until it has its own par
+    spread at each of the pool's tenors and at ``maturity``, so one model prices bumped, unequal
+    and bespoke pools. Beyond the last of those dates the rates stay as they are.
+
+    Parameters
+    ----------
+    hazards, weights
+        The annual hazard rates, and their probabilities.
+    maturity
+        The horizon, in years, that the scenarios describe.
+    recovery
+        A function of the scenario's one-year default rate, shared by all names; or one number;
+        or None for each name's recovery in the pool.
+    matching
+        ``"scale"`` multiplies a name's hazard rates by one number a tenor (Hull and White's
+        section VII). ``"value"`` is their equation 9, under which what a name pays above the
+        typical spread is mostly risk of its own.
+    basis
+        Every name's spreads are multiplied by this first, to agree with an index quote.
+
+    See :doc:`/book/papers/implied-copula-bespoke`.
+
+    >>> round(HazardScenarios([0.004, 0.05], [0.95, 0.05]).equivalent_correlation(), 3)
+    0.269
+    """
+
+    hazards: Array
+    weights: Array
+    maturity: float = 5.0
+    recovery: Recovery = hull_white_recovery
+    matching: Matching = "scale"
+    basis: float = 1.0
+
+    def __post_init__(self) -> None:
+        hazards = check_non_negative(self.hazards, "hazard rate")
+        weights = check_non_negative(self.weights, "probability")
+        if hazards.ndim != 1 or hazards.shape != weights.shape:
+            raise InputError("hazards and weights must be two lists of the same length")
+        if abs(weights.sum() - 1) > 1e-6:
+            raise InputError(f"weights must sum to 1; got {weights.sum():g}")
+        if not weights @ hazards:
+            raise InputError("some scenario with a chance must have a hazard rate above zero")
+        check_choice(self.matching, "matching", ("scale", "value"))
+        object.__setattr__(self, "hazards", read_only(hazards))
+        object.__setattr__(self, "weights", read_only(weights / weights.sum()))
+        object.__setattr__(self, "maturity", check_years(self.maturity))
+        check_scalar(check_positive(self.basis, "basis"), "basis")
+        self.recoveries(hazards, np.zeros(1))
+
+    def states(self, pool: Pool, times: Array, resolution: float) -> States:
+        return States(self.weights, self.hazards)
+
+    def conditional(self, states: States, pool: Pool, times: Array) -> Scenarios:
+        tenors = np.union1d(pool.tenors, self.maturity)
+        terms = np.column_stack([pool.curve.hazards, pool.recovery])
+        _, first, kind = np.unique(terms, axis=0, return_index=True, return_inverse=True)
+        spreads = self.basis * np.column_stack([pool.par_spreads(t)[first] for t in tenors])
+        names = [pool.names[i] for i in first]
+        swaps = Swaps(names, tenors, [pool.schedule(t) for t in tenors], spreads)
+        own, spent = pool.recovery[first], time_in_segments(tenors, times)
+        if self.matching == "scale":
+            recoveries = self.recoveries(self.hazards, own)
+            multiples = scaled_hazards(swaps, self.hazards, self.weights, recoveries)
+            cumulative = states.factor[:, None] * (multiples @ spent)[:, None]
+        else:
+            values, limit = self._swap_values(states.factor, pool), 2 * self.hazards.max()
+            recoveries = self.recoveries(states.factor, own)
+            cumulative = (
+                proportional_hazards(swaps, values, recoveries, self.maturity, limit) @ spent
+            )
+        return Scenarios(
+            states.weights,
+            -np.expm1(-cumulative)[kind if len(first) > 1 else [0]],
+            alike_once(self.recoveries(states.factor, pool.recovery))[..., None],
+        )
+
+    def recoveries(self, hazards: Array, own: Array) -> Array:
+        """Shape (names, scenarios), for names whose recoveries in the pool are ``own``."""
+        if self.recovery is None:
+            recoveries = own[:, None]
+        elif callable(self.recovery):
+            recoveries = check_recovery(self.recovery(-np.expm1(-hazards)))
+        else:
+            recoveries = check_recovery(check_scalar(self.recovery, "recovery"))
+        return np.broadcast_to(recoveries, (len(own), len(hazards)))
+
+    def _swap_values(self, hazards: Array, pool: Pool) -> Array:
+        """A typical name's par swap at each hazard rate, as a multiple of its riskless premium."""
+        schedule = pool.schedule(self.maturity)
+
+        def legs(rates: Array) -> Array:
+            defaulted = -np.expm1(-np.outer(rates, schedule.times))
+            # A recovery that is the same in every scenario cancels, so any number will do.
+            loss = 1 - self.recoveries(rates, np.zeros(1))[0]
+            return np.array([schedule.annuity(defaulted), loss * schedule.protection(defaulted)])
+
+        mean_annuity, mean_protection = legs(self.hazards) @ self.weights
+        annuity, protection = legs(hazards)
+        value = protection * mean_annuity / mean_protection - annuity
+        return np.asarray(value / schedule.riskless_annuity)
+
+    @property
+    def default_rates(self) -> Array:
+        """A typical name's chance of default by ``maturity`` in each scenario."""
+        return -np.expm1(-self.hazards * self.maturity)
+
+    def quantile(self, levels: ArrayLike) -> Array:
+        """The lowest of :attr:`default_rates` that is not exceeded with each probability."""
+        order = np.argsort(self.hazards)
+        order = order[self.weights[order] > 0]
+        reached = np.cumsum(self.weights[order])[:-1]
+        return self.default_rates[order[np.searchsorted(reached, check_fraction(levels, "level"))]]
+
+    def equivalent_correlation(self) -> float:
+        """The Gaussian correlation at which two typical names are as likely to both default.
+
+        This is Hull and White's equation 6, at ``maturity``.
+        """
+        mean = self.weights @ self.default_rates
+        both = self.weights @ self.default_rates**2
+
+        def excess(rho: float) -> float:
+            # Owen's T function gives the bivariate normal at two equal thresholds.
+            return float(mean - 2 * owens_t(ndtri(mean), np.sqrt((1 - rho) / (1 + rho))) - both)
+
+        return float(brentq(excess, 0, 1, xtol=1e-14)) if excess(0) < -1e-15 else 0.0
+
+    def with_correlation(self, rho: float) -> "HazardScenarios":
+        r"""The scenarios spread out, or drawn in, to an :meth:`equivalent_correlation` of ``rho``.
+
+        Each hazard rate becomes :math:`a \lambda^\gamma`, where :math:`a` keeps the expected loss.
+        """
+        rho = check_scalar(check_correlation(rho), "correlation")
+
+        def expected_loss(hazards: Array) -> float:
+            loss = 1 - self.recoveries(hazards, np.zeros(1))[0]
+            return float(self.weights @ (loss * -np.expm1(-hazards * self.maturity)))
+
+        def stretched(power: float) -> HazardScenarios:
+            shape, kept = self.hazards**power, expected_loss(self.hazards)
+            log = brentq(lambda x: expected_loss(np.exp(x) * shape) - kept, -200, 200, xtol=1e-14)
+            terms = self.maturity, self.recovery, self.matching, self.basis
+            return HazardScenarios(np.exp(log) * shape, self.weights, *terms)
+
+        low, high = (stretched(power).equivalent_correlation() for power in POWERS)
+        if not low <= rho <= high:
+            raise CalibrationError(
+                f"No dispersion of these scenarios gives a correlation of {rho:.2%}: "
+                f"the attainable range is {low:.2%} to {high:.2%}"
+            )
+        return stretched(brentq(lambda x: stretched(x).equivalent_correlation() - rho, *POWERS))
+
+    def shift_correlation(self, amount: float) -> "HazardScenarios":
+        """The scenarios with ``amount`` added to their :meth:`equivalent_correlation`."""
+        return self.with_correlation(self.equivalent_correlation() + amount)
+
+    def interpolate(self, other: "HazardScenarios", maturity: float) -> "HazardScenarios":
+        """The model for a ``maturity`` between this one's and ``other``'s.
+
+        At every quantile the default rate is interpolated linearly in maturity.
+        """
+        check_kind(other, "other", HazardScenarios, "ImpliedCopula.fit(ten_year_quotes, pool)")
+        first, last = sorted([self.maturity, other.maturity])
+        if first == last or not first <= check_years(maturity) <= last:
+            raise InputError(
+                f"maturity must lie between those of two different models, {first:g} and "
+                f"{last:g} years; got {maturity:g}"
+            )
+        if (self.recovery, self.matching) != (other.recovery, other.matching):
+            raise InputError("the two models must have the same recovery and matching")
+        steps = [np.cumsum(model.weights[np.argsort(model.hazards)]) for model in (self, other)]
+        edges = np.unique(np.concatenate([[0, 1], *steps]).round(14).clip(0, 1))
+        levels = (edges[:-1] + edges[1:]) / 2
+        share = (maturity - self.maturity) / (other.maturity - self.maturity)
+        rates = (1 - share) * self.quantile(levels) + share * other.quantile(levels)
+        hazards = -np.log(np.maximum(1 - rates, 1e-300)) / maturity
+        basis = (1 - share) * self.basis + share * other.basis
+        return HazardScenarios(
+            hazards, np.diff(edges), maturity, self.recovery, self.matching, basis
+        )
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} of {len(self.hazards)} scenarios to {self.maturity:g}Y>"

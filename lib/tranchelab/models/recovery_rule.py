@@ -1,0 +1,84 @@
+"""Recoveries that fall as defaults rise, and the Gaussian copula that uses them."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tranchelab.checks import Array, check_fraction, check_scalar, check_years
+from tranchelab.errors import CalibrationError
+from tranchelab.market.pool import Pool
+from tranchelab.market.survival import SurvivalCurve
+from tranchelab.models.gaussian import Gaussian
+from tranchelab.models.scenarios import ScenarioModel, Scenarios, States, alike_once
+
+# Recovery has a corner where it reaches zero, which needs finer states than a smooth model.
+REFINEMENT = 4
+MAX_STEPS = 50
+
+
+def hull_white_recovery(one_year: ArrayLike) -> Array:
+    r"""Hull and White's recovery, :math:`\max(0.52 - 6.9 q, 0)`, at a one-year default rate q.
+
+    See :doc:`/book/papers/implied-copula`.
+
+    >>> hull_white_recovery([0.0, 0.02, 0.10]).round(3).tolist()
+    [0.52, 0.382, 0.0]
+    """
+    return np.maximum(0.52 - 6.9 * check_fraction(one_year, "default rate"), 0)
+
+
+class HullWhiteGaussian(ScenarioModel):
+    """The Gaussian copula with :func:`hull_white_recovery`, as Hull and White use it.
+
+    In each state a name recovers what the rule gives for its own chance of default within a year.
+    Its hazard rates are multiplied by the one number that keeps its par spread to ``maturity``;
+    spreads to other dates are only approximate. ``rho`` is one correlation. Unequal names share
+    no loss unit under this model, so they are slow to price.
+    See :doc:`/book/papers/implied-copula`.
+    """
+
+    def __init__(self, rho: float, maturity: float = 5.0) -> None:
+        self._copula = Gaussian(check_scalar(rho, "correlation"))
+        self.rho = self._copula.rho
+        self.maturity = check_years(maturity)
+
+    def states(self, pool: Pool, times: Array, resolution: float) -> States:
+        dates = np.unique(np.concatenate([[1.0], times, pool.schedule(self.maturity).times]))
+        # The states belong round the refitted thresholds, and refitting needs states.
+        rough = self._copula.states(pool, dates, 1)
+        return self._copula.states(self._refitted(rough, pool), dates, REFINEMENT * resolution)
+
+    def conditional(self, states: States, pool: Pool, times: Array) -> Scenarios:
+        return self._with_rule(states, self._refitted(states, pool), times)
+
+    def _with_rule(self, states: States, pool: Pool, times: Array) -> Scenarios:
+        chances = self._copula.conditional(states, pool, np.append(1.0, times)).probabilities
+        recoveries = hull_white_recovery(np.clip(chances[..., :1], 0, 1))
+        return Scenarios(states.weights, chances[..., 1:], recoveries)
+
+    def _refitted(self, states: States, pool: Pool) -> Pool:
+        """The pool with hazard rates that give its spreads under the recovery rule."""
+        schedule = pool.schedule(self.maturity)
+        wanted = pool.par_spreads(self.maturity)
+        # The secant method, on the logarithms of the multiple and of the spread.
+        logs, slope = np.zeros(len(pool)), np.ones(len(pool))
+        step, before = np.zeros((2, len(pool)))
+        for _ in range(MAX_STEPS):
+            hazards = pool.curve.hazards * np.exp(logs)[:, None]
+            trial = pool.replace(curve=SurvivalCurve(pool.tenors, hazards))
+            given = self._with_rule(states, trial, schedule.times)
+            paid = states.weights @ (given.probabilities * (1 - given.recoveries))
+            annuity = schedule.annuity(states.weights @ given.probabilities)
+            spreads = schedule.protection(paid) / annuity
+            miss = np.log((spreads + 1e-30) / (alike_once(wanted) + 1e-30))
+            if np.abs(miss).max() < 1e-12:
+                return trial
+            np.divide(miss - before, step, out=slope, where=np.abs(step) > 1e-12)
+            step, before = -miss / np.clip(slope, 0.2, 5), miss
+            logs += step
+        raise CalibrationError(
+            f"No hazard rate gives {pool.names[int(np.abs(miss).argmax())]} its "
+            f"{self.maturity:g}Y spread under the recovery rule"
+        )
+
+    def __repr__(self) -> str:
+        return f"HullWhiteGaussian({float(self.rho):.6g}, maturity={self.maturity:g})"
