@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tranchelab.checks import Array
 from tranchelab.contracts.basket import NthToDefault
@@ -19,7 +20,7 @@ from tranchelab.errors import InputError
 from tranchelab.market.pool import Pool
 from tranchelab.models.scenarios import Model, ScenarioModel, Scenarios, States
 from tranchelab.risk.bumps import spliced
-from tranchelab.risk.sweep import capped_changes, capped_slopes
+from tranchelab.risk.sweep import layer_changes, sweep
 
 COUNT = np.ones((1, 1, 1))
 # Steps to a premium period in the integral over which name is the n-th to default.
@@ -37,36 +38,33 @@ class OneAtATime(Engine):
     def __init__(self, engine: ScenarioEngine, wider: Pool) -> None:
         self.engine, self.wider = engine, wider
         self.unsound = np.zeros(len(wider), dtype=bool)
+        self._floor = 0.0
 
     def tranche(self, tranche: Tranche, pool: Pool, model: Model) -> tuple[Array, Array]:
         """Today's annuity and protection, (2,), and each name's change in them, (2, names)."""
         schedule = pool.schedule(tranche.maturity)
+        # Under one model, what lies below the tranche cancels, so it is left out of both bases.
+        self._floor = tranche.attach if isinstance(model, ScenarioModel) else 0.0
         legs = tranche.profile(pool, model, schedule.times, self).legs_by_outcome(schedule)
         return legs[:, 0], legs[:, 1:] - legs[:, :1]
 
     def base_losses(self, model: Model, pool: Pool, times: Array, strikes: Array) -> BaseLosses:
         model, states = self.engine.states(model, pool, times)
 
-        def outcomes(exposures: Exposures, moved: Exposures, caps: Array) -> Array:
-            today = _average(self.engine.capped_means(exposures, caps).T, states).T
-            changes = _average(capped_changes(self.engine, exposures, moved, caps), states)
-            result = np.tile(today, (len(pool) + 1, 1, 1))
-            result[1:] += np.moveaxis(changes, 0, -1)
+        def outcomes(now: Exposures, moved: Exposures, low: float, high: float) -> Array:
+            result = np.zeros((len(pool) + 1, len(now.mean) // len(states.weights)))
+            if low < min(high, now.most):
+                mean, changes = layer_changes(self.engine, now, moved, low, high)
+                result += _average(mean, states)
+                result[1:] += _average(changes, states)
             return result
 
         lost, repaid = [], []
-        for now, moved in self._blocks(model, states, pool, times):
-            losses, recoveries = zip(
-                loss_and_recovery(now, pool), loss_and_recovery(moved, pool), strict=True
-            )
-            lost.append(outcomes(losses[0], losses[1], strikes))
-            # Recoveries reach a base tranche only if together they can exceed what is above it.
-            caps = np.append(1, 1 - strikes)
-            if caps.min() < recoveries[0].most:
-                capped = outcomes(recoveries[0], recoveries[1], caps)
-                repaid.append(capped[..., :1] - capped[..., 1:])
-            else:
-                repaid.append(np.zeros_like(lost[-1]))
+        for pair in self._blocks(model, states, pool, times):
+            now, moved = (loss_and_recovery(scenarios, pool) for scenarios in pair)
+            lost.append(np.dstack([outcomes(now[0], moved[0], self._floor, k) for k in strikes]))
+            top = 1 - self._floor
+            repaid.append(np.dstack([outcomes(now[1], moved[1], 1 - k, top) for k in strikes]))
         weights = np.eye(1, len(pool) + 1)[0]
         return BaseLosses(weights, np.hstack(lost), np.hstack(repaid), sampled=True)
 
@@ -92,8 +90,7 @@ class OneAtATime(Engine):
     def _pivotal(self, n: int, chances: Array) -> Array:
         """The chance that exactly n - 1 other names have defaulted, shaped like ``chances``."""
         counts = Exposures.of(Scenarios(np.empty(0), chances, COUNT), COUNT, len(self.wider))
-        slopes, _ = capped_slopes(self.engine, counts, np.array([n - 1.0, n]))
-        return np.asarray(slopes[1] - slopes[0]).reshape(chances.shape)
+        return sweep(self.engine, counts, n - 1, n).slopes.reshape(chances.shape)
 
     def _excess(
         self,
@@ -134,21 +131,36 @@ class OneAtATime(Engine):
         pairs = zip(*(model.blocks(states, p, times) for p in (pool, self.wider)), strict=True)
         for now, moved in pairs:
             yield now, moved
-        chances = now.probabilities[..., -1]
-        shift = np.abs(moved.probabilities[..., -1] - chances)
+        chances = now.probabilities[..., [0, -1]]
+        shift = np.abs(moved.probabilities[..., [0, -1]] - chances) * states.weights[:, None]
         if not shift.any():
             raise InputError(f"{type(model).__name__} ignores the pool's spreads: it has no deltas")
-        # At a correlation of one, or a spread of zero, a name's fate is certain in each state.
-        settled = chances * (1 - chances) < 1e-12
-        self.unsound |= (shift * settled) @ states.weights >= 1e-3 * shift @ states.weights
+        self.unsound |= _jumps(chances, shift, pool)
         if len(chances) > 1 or not pool.is_homogeneous:
             # Widening all names at once is right only if each ignores the others' curves.
-            some = spliced(pool, self.wider, np.arange(len(pool)) % 2 == 0)
-            probe = model.conditional(states, some, times[-1:]).probabilities[..., -1]
-            leak = np.broadcast_to(np.abs(probe - chances), (len(pool), len(states.weights)))[1::2]
-            self.unsound |= (leak @ states.weights).max(initial=0) > 1e-5 * np.max(
-                shift @ states.weights
-            )
+            evens = spliced(pool, self.wider, np.arange(len(pool)) % 2 == 0)
+            probe = model.conditional(states, evens, times[-1:]).probabilities[..., 0]
+            leaks = np.broadcast_to(np.abs(probe - chances[..., 1]) @ states.weights, len(pool))
+            self.unsound |= leaks[1::2].max(initial=0) > 1e-5 * shift.sum(axis=1).max()
+
+
+def _jumps(chances: Array, shift: Array, pool: Pool) -> NDArray[np.bool_]:
+    """Names whose probabilities move in states where their fate is already certain.
+
+    That happens at a correlation of one or a spread of zero. It is still a derivative if only one
+    such state moves and no other name shares the curve, as when a model slices its factor exactly
+    at the names' thresholds.
+    """
+    stray = shift * (chances * (1 - chances) < 1e-12)
+    total, allowed = stray.sum(axis=(1, 2)), 1e-3 * shift.sum(axis=(1, 2))
+    if (total <= allowed).all():
+        return np.zeros(len(pool), dtype=bool)
+    _, curve, counts = np.unique(
+        pool.curve.hazards, return_inverse=True, return_counts=True, axis=0
+    )
+    return np.asarray(
+        total - (counts[curve.ravel()] == 1) * stray.max(axis=1).sum(axis=1) > allowed
+    )
 
 
 def _average(by_case: Array, states: States) -> Array:
