@@ -1,7 +1,7 @@
 """Base correlation, implied one tranche at a time from the bottom up."""
 
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 from itertools import pairwise
 from typing import Literal
@@ -52,26 +52,10 @@ def base_correlations(
     """
     check_choice(method, "method", ("zero-value", "protection"))
     quotes = list(quotes)
-    strikes: list[float] = []
-    correlations, fitted = [], []
-    below = Legs(0.0, 0.0)
-    for quote, tranche in capital_structure(quotes):
-        legs = _top_slice(tranche, below, pool, copula, engine)
-        if _ignores_correlation(legs):
-            if not strikes:
-                raise InputError(f"the price of the {tranche} does not depend on correlation")
-            break
-        if method == "zero-value":
-            rho = _solve(quote, legs, quote.value)
-        else:
-            target = _compound_protection(quote, pool, copula, engine)
-            rho = _solve(quote, legs, lambda trial: trial.protection - target)  # noqa: B023
-        below = price(
-            Tranche(0, tranche.detach, tranche.maturity), pool, copula(rho), engine=engine
-        )
-        strikes.append(tranche.detach)
-        correlations.append(rho)
-        fitted.append(quote)
+    stack = capital_structure(quotes)
+    correlations = list(bootstrap(stack, pool, copula, engine, method))
+    fitted = [quote for quote, _ in stack[: len(correlations)]]
+    strikes = [tranche.detach for _, tranche in stack[: len(correlations)]]
     skew = BaseCorrelation(np.array(strikes), np.array(correlations), interpolation, copula, engine)
     for quote in quotes:
         if (
@@ -83,6 +67,32 @@ def base_correlations(
             )
             warnings.warn(message, stacklevel=2)
     return skew
+
+
+def bootstrap(
+    stack: list[tuple[Quote, Tranche]],
+    pool: Pool,
+    copula: CopulaFamily,
+    engine: Engine | None,
+    method: str = "zero-value",
+) -> Iterator[float]:
+    """Each tranche's base correlation in turn, until one's price does not depend on it."""
+    below = Legs(0.0, 0.0)
+    for quote, tranche in stack:
+        legs = _top_slice(tranche, below, pool, copula, engine)
+        if _ignores_correlation(legs):
+            if not tranche.attach:
+                raise InputError(f"the price of the {tranche} does not depend on correlation")
+            return
+        if method == "zero-value":
+            rho = _solve(quote, legs, quote.value)
+        else:
+            target = _compound_protection(quote, pool, copula, engine)
+            rho = _solve(quote, legs, lambda trial: trial.protection - target)  # noqa: B023
+        yield rho
+        below = price(
+            Tranche(0, tranche.detach, tranche.maturity), pool, copula(rho), engine=engine
+        )
 
 
 def capital_structure(quotes: list[Quote]) -> list[tuple[Quote, Tranche]]:
