@@ -6,6 +6,7 @@ notional.
 
 from tranchelab.calibration.base import base_correlations
 from tranchelab.calibration.compound import compound_correlations
+from tranchelab.calibration.history import base_correlation_history
 from tranchelab.calibration.implied_copula import ImpliedCopula
 from tranchelab.calibration.index import match_index
 from tranchelab.calibration.least_squares import Fit, calibrate
@@ -43,6 +44,7 @@ from tranchelab.risk.portfolio import Portfolio
 from tranchelab.risk.positions import Position
 from tranchelab.risk.report import risk_report
 from tranchelab.risk.shocks import Shock
+from tranchelab.risk.systemic import spread_sensitivities, systemic_risk
 
 __all__ = [
     "CDS",
@@ -81,6 +83,7 @@ __all__ = [
     "StudentT",
     "SurvivalCurve",
     "Tranche",
+    "base_correlation_history",
     "base_correlations",
     "calibrate",
     "compound_correlations",
@@ -95,5 +98,7 @@ __all__ = [
     "overlapping_pools",
     "price",
     "risk_report",
+    "spread_sensitivities",
+    "systemic_risk",
     "tail_dependence",
 ]

@@ -1,0 +1,109 @@
+"""Base correlations for every date of a table."""
+
+from collections.abc import Callable, Iterable
+from concurrent.futures import Executor
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from tqdm import tqdm
+
+from tranchelab.calibration.base import bootstrap, capital_structure
+from tranchelab.checks import check_kind
+from tranchelab.contracts.quote import Quote
+from tranchelab.engines.base_correlation import CopulaFamily, choose_engine
+from tranchelab.engines.engine import Engine
+from tranchelab.errors import CalibrationError, InputError
+from tranchelab.market.pool import Pool
+from tranchelab.models.gaussian import Gaussian
+from tranchelab.models.scenarios import ScenarioModel
+
+Market = Callable[["pd.Series[float]"], tuple[Iterable[Quote], Pool]]
+"""Turns one date's row into its tranche quotes and its pool."""
+
+
+def base_correlation_history(
+    table: pd.DataFrame,
+    market: Market,
+    *,
+    copula: CopulaFamily = Gaussian,
+    engine: Engine | None = None,
+    executor: Executor | None = None,
+    progress: bool = True,
+) -> pd.DataFrame:
+    """Bootstrap base correlations on each row of ``table``. A date that fails keeps its row.
+
+    Parameters
+    ----------
+    table
+        One row a date, with whatever columns ``market`` needs.
+    market
+        Turns a row into ``(quotes, pool)``, as :func:`base_correlations` takes them.
+    copula, engine
+        As in :func:`base_correlations`.
+    executor
+        Any ``concurrent.futures`` executor, such as Dask's ``client.get_executor()``. The result
+        is the serial one. A process pool must pickle ``market`` and ``copula``, so use functions
+        or ``functools.partial(StudentT, dof=4)`` and not lambdas.
+    progress
+        Whether to show a progress bar.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The index of ``table``; a column of correlations for each detachment point below 100%; and
+        ``failed`` and ``reason``, which are empty on a date that fits. Otherwise ``failed`` is the
+        label of the first tranche that does not fit, and its correlation and those above are NaN.
+        It is ``"all"`` if the row gives no market, as when it has a gap.
+
+    Examples
+    --------
+    See :doc:`/book/papers/sovereign-cdo` for a full one.
+
+    >>> import tranchelab as tl
+    >>> def market(row):
+    ...     pool = tl.Pool.homogeneous(125, row["index"], 0.4, tl.DiscountCurve.flat(0.04))
+    ...     return [tl.Quote(tl.Tranche(0, 0.03), 0.05, row["equity"])], pool
+    >>> table = pd.DataFrame({"index": [0.0036, 0.0036], "equity": [0.24, 0.90]})
+    >>> history = base_correlation_history(table, market, progress=False)
+    >>> history[0.03].round(2).tolist(), history.failed.tolist()
+    ([0.17, nan], ['', '0-3%'])
+    """
+    check_kind(table, "table", pd.DataFrame, "a DataFrame with one row a date")
+    check_kind(executor, "executor", (Executor, type(None)), "ProcessPoolExecutor(2)")
+    # A mistake in the call would fail every date alike, so it is raised and not recorded.
+    if not (callable(market) and callable(copula)):
+        raise InputError(
+            "market must be a function of a row, and copula a function of a correlation, "
+            f"such as Gaussian; got {market!r:.40} and {copula!r:.40}"
+        )
+    check_kind(copula(0.5), "copula(rho)", ScenarioModel, "Gaussian(0.5)")
+    task = partial(_one_date, market, copula, choose_engine(None, engine))
+    rows = [row for _, row in table.iterrows()]
+    results = executor.map(task, rows) if executor else map(task, rows)
+    done = list(tqdm(results, "Calibrating", len(rows), unit="date", disable=not progress))
+    history = pd.DataFrame([found for found, _, _ in done], table.index).sort_index(axis=1)
+    return history.assign(failed=[row[1] for row in done], reason=[row[2] for row in done])
+
+
+def _one_date(
+    market: Market, copula: CopulaFamily, engine: Engine, row: "pd.Series[float]"
+) -> tuple[dict[float, float], str, str]:
+    """The correlations by detachment point, the tranche that failed and the reason."""
+    try:
+        quotes, pool = market(row)
+        stack = [pair for pair in capital_structure(list(quotes)) if pair[1].detach < 1]
+    except (InputError, CalibrationError) as error:
+        gaps = ", ".join(map(str, row.index[row.isna()]))
+        return {}, "all", f"{error}" + (f" (this date has no value for {gaps})" if gaps else "")
+    found = {tranche.detach: np.nan for _, tranche in stack}
+    correlations = bootstrap(stack, pool, copula, engine)
+    for quote, tranche in stack:
+        try:
+            found[tranche.detach] = next(correlations)
+        except StopIteration:
+            reason = "its price does not depend on correlation, as no loss can pass its top"
+            return found, tranche.label, f"No base correlation fits the {quote}: {reason}"
+        except (InputError, CalibrationError) as error:
+            return found, tranche.label, str(error)
+    return found, "", ""

@@ -1,0 +1,186 @@
+"""The euro area as a CDO, built as in the Credit Suisse note.
+
+See :doc:`/book/papers/sovereign-cdo`.
+"""
+
+from collections.abc import Iterable
+from concurrent.futures import Executor
+
+import numpy as np
+import pandas as pd
+
+from tranchelab.calibration.history import base_correlation_history
+from tranchelab.checks import Array, check_kind, check_recovery, check_scalar, check_spread
+from tranchelab.contracts.quote import Quote
+from tranchelab.contracts.tranche import Tranche
+from tranchelab.engines.base_correlation import CopulaFamily
+from tranchelab.engines.large_pool import LargePool
+from tranchelab.errors import InputError
+from tranchelab.market.convention import Convention
+from tranchelab.market.discount import DiscountCurve
+from tranchelab.market.pool import Pool
+from tranchelab.models.gaussian import Gaussian
+from tranchelab.models.recovery import StochasticRecovery
+from tranchelab.models.scenarios import ScenarioModel
+from tranchelab.models.student import StudentT
+
+# The note's Exhibit 1 from the bottom up. A key is a share of the central bank's capital, in %.
+COUNTRIES = pd.DataFrame(
+    [
+        ("GR", "GRC", "Greece", 1.9649, "equity"),
+        ("PT", "PRT", "Portugal", 1.7504, "junior mezzanine"),
+        ("IE", "IRL", "Ireland", 1.1107, "junior mezzanine"),
+        ("ES", "ESP", "Spain", 8.3040, "senior mezzanine"),
+        ("IT", "ITA", "Italy", 12.4966, "senior mezzanine"),
+        ("BE", "BEL", "Belgium", 2.4256, "senior mezzanine"),
+        ("FR", "FRA", "France", 14.2212, "senior"),
+        ("AT", "AUT", "Austria", 1.9417, "senior"),
+        ("NL", "NLD", "Netherlands", 3.9882, "senior"),
+        ("FI", "FIN", "Finland", 1.2539, "senior"),
+        ("DE", "DEU", "Germany", 18.9373, "super senior"),
+    ],
+    columns=["code", "long_code", "name", "key", "tranche"],
+).set_index("code")
+CODES = {"el": "GR", "the netherlands": "NL"} | {
+    str(label).lower(): str(code)
+    for code, *labels in COUNTRIES[["long_code", "name"]].itertuples()
+    for label in (code, *labels)
+}
+# The note's premium leg shrinks with losses alone.
+CONVENTION = Convention(amortise_recoveries=False)
+
+
+def country_codes(labels: Iterable[object]) -> list[str]:
+    """Two-letter codes for countries given by code or English name, in any case.
+
+    >>> country_codes(["Germany", "it", "GRC"])
+    ['DE', 'IT', 'GR']
+    """
+    codes: list[str] = []
+    for label in labels:
+        code = CODES.get(str(label).strip().lower())
+        if code is None:
+            raise InputError(
+                f"{label!r} is not one of the note's countries; expected a code such as 'DE' or "
+                f"one of {', '.join(COUNTRIES['name'])}"
+            )
+        if code in codes:
+            raise InputError(f"{COUNTRIES['name'][code]} is given twice; expected once")
+        codes.append(code)
+    return codes
+
+
+def note_model(rho: float, dof: float | None = 4, floor: float | None = 0.0) -> ScenarioModel:
+    """The note's model: a t copula with stochastic recovery floored at zero.
+
+    ``dof=None`` makes the copula Gaussian, and ``floor=None`` fixes the recovery.
+    """
+    copula = Gaussian(rho) if dof is None else StudentT(rho, dof)
+    return copula if floor is None else StochasticRecovery(copula, floor)
+
+
+class EuroArea:
+    """Five-year tranches of countries, each country as thick as its capital key.
+
+    With fewer than the note's eleven ``countries``, the keys are rescaled and any empty tranche is
+    dropped. ``rate`` is the flat interest rate. Methods take decimal five-year spreads labelled by
+    country code or English name: a Series for one date, or a table of dates by countries.
+
+    >>> area = EuroArea()
+    >>> [round(tranche.detach, 3) for tranche in area.tranches.values()]
+    [0.029, 0.071, 0.41, 0.723, 1.0]
+    """
+
+    def __init__(
+        self, countries: Iterable[str] | None = None, recovery: float = 0.4, rate: float = 0.02
+    ) -> None:
+        codes = country_codes(COUNTRIES.index if countries is None else countries)
+        members = COUNTRIES[COUNTRIES.index.isin(codes)]
+        self.weights = members["key"] / members["key"].sum()
+        self.groups = members["tranche"]
+        widths = self.weights.groupby(self.groups, sort=False).sum()
+        if len(widths) < 2:
+            raise InputError(f"expected countries from two or more tranches; got {codes}")
+        points = [0.0, *widths.cumsum().iloc[:-1], 1.0]
+        self.tranches = {name: Tranche(*points[i : i + 2]) for i, name in enumerate(widths.index)}
+        self.recovery = check_scalar(check_recovery(recovery), "recovery")
+        self.discount = DiscountCurve.flat(rate)
+
+    def tranche_spreads(self, table: pd.DataFrame) -> pd.DataFrame:
+        """The key-weighted mean spread of each tranche and of the ``pool``. Gaps carry through."""
+        spreads = self._in_order(table)
+        members = {name: self.weights[self.groups == name] for name in self.tranches}
+        means = {
+            name: spreads[keys.index] @ keys / keys.sum()
+            for name, keys in (members | {"pool": self.weights}).items()
+        }
+        return pd.DataFrame(means)
+
+    def market(self, spreads: "pd.Series[float]") -> tuple[list[Quote], Pool]:
+        """One date's tranche quotes, and the note's pool: one name at the mean spread."""
+        levels, weights = self._one_date(spreads), self.weights.to_numpy()
+        groups = self.groups.to_numpy()
+        quotes = [
+            Quote(tranche, np.average(levels, weights=weights * (groups == name)))
+            for name, tranche in self.tranches.items()
+        ]
+        mean = float(levels @ weights)
+        pool = Pool.homogeneous(1, mean, self.recovery, self.discount, convention=CONVENTION)
+        return quotes, pool
+
+    def countries(self, spreads: "pd.Series[float]") -> Pool:
+        """One date's pool of the countries themselves, each with its own curve and key."""
+        return Pool.from_spreads(
+            self._one_date(spreads),
+            self.recovery,
+            self.discount,
+            notionals=self.weights.to_numpy(),
+            names=self.weights.index,
+            convention=CONVENTION,
+        )
+
+    def history(
+        self,
+        table: pd.DataFrame,
+        copula: CopulaFamily = note_model,
+        *,
+        executor: Executor | None = None,
+        progress: bool = True,
+    ) -> pd.DataFrame:
+        """The large-pool :func:`base_correlation_history`, with the tranches under their names.
+
+        The top tranche has no column: the base tranche from 0% to 100% ignores correlation.
+        """
+        self._in_order(table)
+        found = base_correlation_history(
+            table,
+            self.market,
+            copula=copula,
+            engine=LargePool(),
+            executor=executor,
+            progress=progress,
+        )
+        below_top = list(self.tranches.items())[:-1]
+        correlations = {name: found.get(tranche.detach, np.nan) for name, tranche in below_top}
+        failed = found["failed"].replace({tranche.label: name for name, tranche in below_top})
+        return pd.DataFrame(correlations, table.index).assign(failed=failed, reason=found["reason"])
+
+    def _positions(self, labels: Iterable[object]) -> list[int]:
+        codes = country_codes(labels)
+        if missing := [code for code in self.weights.index if code not in codes]:
+            raise InputError(
+                f"there are no spreads for {', '.join(missing)}; add them, or build the tranches "
+                "from the countries that you have with EuroArea(table.columns)"
+            )
+        return [codes.index(code) for code in self.weights.index]
+
+    def _in_order(self, table: pd.DataFrame) -> pd.DataFrame:
+        check_kind(table, "table", pd.DataFrame, "a DataFrame of dates by countries")
+        return table.iloc[:, self._positions(table.columns)].set_axis(self.weights.index, axis=1)
+
+    def _one_date(self, spreads: "pd.Series[float]") -> Array:
+        check_kind(spreads, "spreads", pd.Series, "table.iloc[-1], one spread a country")
+        levels = spreads.to_numpy()[self._positions(spreads.index)]
+        if pd.isna(levels).any():
+            raise InputError("every country needs a spread")
+        return check_spread(levels)
