@@ -1,0 +1,189 @@
+"""Two ways to guarantee principal: constant proportion portfolio insurance, and options.
+
+Amounts are per unit invested, and rates are continuously compounded.
+See :doc:`/book/desk/principal-protection`.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import brentq
+from scipy.special import ndtr
+
+from tranchelab.checks import (
+    Array,
+    check_count,
+    check_finite,
+    check_fraction,
+    check_non_negative,
+    check_positive,
+    check_scalar,
+    check_years,
+)
+from tranchelab.errors import InputError
+from tranchelab.market.discount import DiscountCurve
+
+
+@dataclass(frozen=True, eq=False)
+class InsuredPaths:
+    """The fund after trading on each date. ``value`` and ``exposure`` are (paths, dates).
+
+    ``floor`` has one entry a date, and ``costs`` one a path. The final value is the fund's own:
+    whatever it lacks of the last floor, the guarantor pays.
+    """
+
+    value: Array
+    exposure: Array
+    floor: Array
+    costs: Array
+
+    @property
+    def shortfall(self) -> Array:
+        """What the guarantor pays at maturity, on each path."""
+        gap = self.floor[-1] - self.value[:, -1]
+        return np.where(gap > 1e-12, gap, 0.0)
+
+
+@dataclass(frozen=True)
+class CPPI:
+    """Hold ``multiplier`` times the cushion, value less floor, in a risky asset.
+
+    Parameters
+    ----------
+    guarantee
+        What is promised at maturity. The floor is its present value.
+    limit
+        The largest exposure as a fraction of the fund's value: 1 forbids borrowing, 0.5 keeps
+        half in cash, and None sets no limit. Borrowing costs the risk-free rate.
+    cost
+        The fraction of each purchase or sale that is lost in dealing.
+
+    >>> float(CPPI(multiplier=2).exposure(value=95, floor=75))
+    40.0
+    """
+
+    multiplier: float
+    guarantee: float = 1.0
+    limit: float | None = 1.0
+    cost: float = 0.0
+
+    def __post_init__(self) -> None:
+        check_scalar(check_positive(self.multiplier, "multiplier"), "multiplier")
+        check_scalar(check_non_negative(self.guarantee, "guarantee"), "guarantee")
+        if self.limit is not None:
+            check_scalar(check_positive(self.limit, "limit"), "limit")
+        most = 1 / max(self.multiplier, self.limit or 0)
+        if check_scalar(check_fraction(self.cost, "cost"), "cost") >= most:
+            raise InputError(
+                f"cost must be below {most:g}, or a sale uses more cushion than it protects; "
+                f"got {self.cost:g}"
+            )
+
+    def exposure(self, value: ArrayLike, floor: ArrayLike, held: ArrayLike = 0.0) -> Array:
+        """The exposure that meets the rule once the trade from ``held`` has been paid for."""
+        value, held = check_finite(value, "value"), check_non_negative(held, "held")
+
+        def after_cost(multiple: float, base: Array) -> Array:
+            # Solves E = multiple * (base - cost * |E - held|).
+            signed = self.cost * np.sign(multiple * base - held)
+            return np.asarray(multiple * (base + signed * held) / (1 + multiple * signed))
+
+        wanted = after_cost(self.multiplier, value - check_non_negative(floor, "floor"))
+        if self.limit is not None:
+            wanted = np.minimum(wanted, after_cost(self.limit, value))
+        return np.maximum(wanted, 0)
+
+    def run(self, prices: ArrayLike, maturity: float, rate: float, every: int = 1) -> InsuredPaths:
+        """Follow the rule along ``prices``, trading on each ``every``-th date and at the end.
+
+        ``prices`` is one path or (paths, dates), evenly spaced from today to ``maturity``, with
+        any income reinvested.
+        """
+        paths = np.atleast_2d(check_positive(prices, "price"))
+        if paths.ndim > 2 or paths.shape[1] < 2:
+            raise InputError(f"prices must be paths by two or more dates; got shape {paths.shape}")
+        check_count(every, "every")
+        left = np.linspace(check_years(maturity), 0, paths.shape[1])
+        bond = DiscountCurve.flat(rate).discount(left)
+        floor = _affordable(self.guarantee, float(bond[0])) * bond
+        value, exposure = np.zeros((2, len(left), len(paths)))
+        units, bonds, costs = np.zeros((3, len(paths)))
+        bonds += 1 / bond[0]
+        for j, price in enumerate(np.ascontiguousarray(paths.T)):
+            held = units * price
+            before = held + bonds * bond[j]
+            if left[j] > 0:
+                exposure[j] = held if j % every else self.exposure(before, floor[j], held)
+            paid = self.cost * np.abs(exposure[j] - held)
+            value[j], costs = before - paid, costs + paid
+            units, bonds = exposure[j] / price, (value[j] - exposure[j]) / bond[j]
+        return InsuredPaths(value.T, exposure.T, floor, costs)
+
+
+def option_participation(
+    guarantee: float, maturity: float, rate: float, volatility: float
+) -> float:
+    """The amount n to put in the risky asset when the rest buys puts, at Black-Scholes prices.
+
+    The investor then receives the larger of ``guarantee`` and n times the asset's growth.
+
+    >>> round(option_participation(0.95, maturity=5, rate=0.0156, volatility=0.1), 2)
+    0.95
+    """
+    bond = float(DiscountCurve.flat(rate).discount(check_years(maturity)))
+    floor = _affordable(check_scalar(check_positive(guarantee, "guarantee"), "guarantee"), bond)
+    floor *= bond
+    deviation = _volatility(volatility) * np.sqrt(maturity)
+    if deviation == 0:
+        return 1.0
+
+    def overspend(amount: float) -> float:
+        d1 = np.log(amount / floor) / deviation + deviation / 2
+        return float(amount * ndtr(d1) + floor * ndtr(deviation - d1) - 1)
+
+    return float(brentq(overspend, 1e-12, 1 + 1e-9, xtol=1e-14))
+
+
+def simulated_prices(
+    drift: float,
+    volatility: float,
+    maturity: float,
+    steps: int,
+    paths: int,
+    *,
+    crash_rate: float = 0.0,
+    crash: float = 0.0,
+    seed: int = 0,
+) -> Array:
+    """**Simulated** lognormal prices that start at one, shape (paths, steps + 1).
+
+    Crashes arrive ``crash_rate`` times a year and take the fraction ``crash`` off the price. With
+    or without them the expected price grows at ``drift``.
+    """
+    step = check_years(maturity) / check_count(steps, "steps")
+    shape, volatility = (check_count(paths, "paths"), steps), _volatility(volatility)
+    crash_rate = check_scalar(check_non_negative(crash_rate, "crash_rate"), "crash_rate")
+    if check_scalar(check_fraction(crash, "crash"), "crash") == 1:
+        raise InputError("crash must be below 1, so that prices stay positive")
+    rng = np.random.default_rng(check_count(seed, "seed", least=0))
+    trend = check_scalar(drift, "drift") - volatility**2 / 2 + crash_rate * crash
+    moves = trend * step + volatility * np.sqrt(step) * rng.standard_normal(shape)
+    if crash_rate:
+        moves += np.log1p(-crash) * rng.poisson(crash_rate * step, shape)
+    return np.asarray(np.exp(np.pad(moves.cumsum(axis=1), ((0, 0), (1, 0)))))
+
+
+def _volatility(volatility: float) -> float:
+    if not 0 <= check_scalar(volatility, "volatility") < 5:
+        raise InputError(f"volatility must be a decimal below 5 (0.2 for 20%); got {volatility:g}")
+    return volatility
+
+
+def _affordable(guarantee: float, bond: float) -> float:
+    if guarantee * bond >= 1:
+        raise InputError(
+            f"guarantee must be below {1 / bond:.4f}, to which one unit grows without risk; "
+            f"got {guarantee:g}"
+        )
+    return guarantee
