@@ -39,6 +39,10 @@ from tranchelab.models.scenarios import ScenarioModel, Scenarios, States
 from tranchelab.models.stochastic_correlation import StochasticCorrelation
 from tranchelab.models.student import StudentT, tail_dependence
 from tranchelab.pricing import expected_loss, loss_distribution, price
+from tranchelab.readers.history import read_history
+from tranchelab.readers.pool import read_pool
+from tranchelab.readers.quotes import read_quotes
+from tranchelab.readers.workbook import write_excel
 from tranchelab.risk.deltas import deltas, hedge_notionals, leverage
 from tranchelab.risk.portfolio import Portfolio
 from tranchelab.risk.positions import Position
@@ -97,8 +101,12 @@ __all__ = [
     "match_index",
     "overlapping_pools",
     "price",
+    "read_history",
+    "read_pool",
+    "read_quotes",
     "risk_report",
     "spread_sensitivities",
     "systemic_risk",
     "tail_dependence",
+    "write_excel",
 ]

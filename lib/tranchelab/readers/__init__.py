@@ -1,0 +1,1 @@
+"""Files as people save them: pools, quotes and histories in, reports out."""

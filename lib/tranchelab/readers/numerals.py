@@ -1,0 +1,85 @@
+"""What one cell's number is, in the ways that people and vendors write numbers."""
+
+import math
+import re
+import unicodedata
+from typing import NamedTuple
+
+from tranchelab.readers.words import UNITS
+
+GAP = re.compile(
+    r"|[-–—.]+|n\.?/?[ad]\.?|nan|null|none|nil|#[a-z#].*|\$\$er.*|err:\d+", re.IGNORECASE
+)
+MULTIPLES = {"k": 1e3, "m": 1e6, "mm": 1e6, "mn": 1e6, "million": 1e6, "millions": 1e6, "bn": 1e9}
+_CURRENCY = re.compile(r"[$€£¥]|\b(usd|eur|gbp|jpy|chf)\b")
+_SUFFIX = re.compile(r"(.*?) ?(%|basis points|per cent|[a-z]+)?\.?")
+_FRACTION = re.compile(r"(?:(\d+)[ -])?(\d\d?)/(2|4|8|16|32|64)")
+_DIGITS = {
+    mark: re.compile(rf"([1-9]\d{{0,2}}(?:[ '’{other}]\d{{3}})+|\d*)(?:[{mark}](\d*))?(e[+-]?\d+)?")
+    for mark, other in (".,", ",.")
+}
+
+
+class Number(NamedTuple):
+    """A value as written, and its unit if the cell gives one."""
+
+    value: float
+    unit: str | None = None
+
+
+def is_gap(text: str) -> bool:
+    """Whether a cell is empty, or holds a vendor's or a spreadsheet's error."""
+    return bool(GAP.fullmatch(text))
+
+
+def number(text: str, mark: str = ".") -> Number | None:
+    """Read a cell whose decimal mark is ``mark``. A bid and an ask give their mid.
+
+    >>> number("35 5/8%"), number("1 050,5", mark=",").value, number("106/109.5").value
+    (Number(value=35.625, unit='percent'), 1050.5, 107.75)
+    """
+    if len(text) > 60:
+        return None
+    if mark == "." and text.isascii() and text.replace(".", "", 1).isdigit():
+        return Number(float(text))
+    # Set a fraction such as ⅝ apart from its whole part before it is spelt out.
+    text = unicodedata.normalize("NFKC", re.sub("([¼-¾⅛-⅞])", r" \1", text)).lower()
+    text = " ".join(_CURRENCY.sub("", text).translate(str.maketrans("−–⁄", "--/")).split())
+    if single := _single(text, mark):
+        return single
+    sides = [_single(part.strip(), mark) for part in text.split(" / " if " / " in text else "/")]
+    # 7/8 could be a fraction as well as a market, so it is neither.
+    if len(sides) != 2 or not sides[0] or not sides[1] or re.match(r"\d/[248]\b", text):
+        return None
+    (bid, bid_unit), (ask, ask_unit) = sides[0], sides[1]
+    if bid > ask or bid_unit not in (None, ask_unit):
+        return None
+    return Number((bid + ask) / 2, ask_unit)
+
+
+def _single(text: str, mark: str) -> Number | None:
+    sign = 1
+    if signed := re.fullmatch(r"- ?(.+)|\((.+)\)(%?)|(.+)-", text):
+        sign, text = -1, "".join(signed.groups(""))
+    parts = _SUFFIX.fullmatch(text.removeprefix("+"))
+    assert parts is not None
+    body, suffix = parts[1], (parts[2] or "").replace("per ", "").removesuffix(" points")
+    if suffix and suffix not in UNITS and suffix not in MULTIPLES:
+        return None
+    fraction, digits = _FRACTION.fullmatch(body), _DIGITS[mark].fullmatch(body)
+    if fraction and int(fraction[2]) < int(fraction[3]) and (fraction[1] or _eighths(body, suffix)):
+        value = int(fraction[1] or 0) + int(fraction[2]) / int(fraction[3])
+    elif digits and (digits[1] or digits[2]):
+        value = float(re.sub(r"\D", "", digits[1]) + f".{digits[2] or 0}{digits[3] or ''}")
+    else:
+        return None
+    if not math.isfinite(value):
+        return None
+    if suffix in MULTIPLES:
+        return Number(sign * value * MULTIPLES[suffix], "amount")
+    return Number(sign * value, UNITS.get(suffix))
+
+
+def _eighths(body: str, suffix: str) -> bool:
+    """A lone 5/8% is a fraction of a point, but 30/32 is a bid and an ask."""
+    return UNITS.get(suffix) == "percent" and len(body) == 3
