@@ -184,3 +184,28 @@ def test_saving_memory_changes_nothing(monkeypatch):
 def test_bad_input(contract, model, options, message):
     with pytest.raises(tl.InputError, match=message):
         tl.deltas(contract, POOLS["spreads"], model, **options)
+
+
+@pytest.mark.parametrize("pool", ["equal", "spreads"])
+@pytest.mark.parametrize(
+    "model",
+    [
+        tl.StudentT(0.3, dof=4),
+        tl.DoubleT(0.3, factor_dof=5, name_dof=5),
+        tl.StochasticRecovery(GAUSSIAN, floor=0.1),
+        tl.CompositeBasket(0.2, idiosyncratic=0.2, systemic=0.001),
+        tl.HullWhiteGaussian(0.3),
+        tl.HazardScenarios([0.002, 0.02, 0.2], [0.5, 0.4, 0.1]),
+    ],
+    ids=lambda model: type(model).__name__,
+)
+def test_the_books_other_models(model, pool):
+    agree(tl.Tranche(0.05, 0.17, 1), POOLS[pool], model, rel=1e-3)
+
+
+def test_stochastic_correlation():
+    model = tl.StochasticCorrelation(0.4, idiosyncratic=0.5, systemic=0.1)
+    agree(MEZZANINE, POOLS["spreads"], model)
+    # Tied names have one-sided deltas. Ours are the ones that hedge a common move.
+    hedges = tl.hedge_notionals(MEZZANINE, POOLS["equal"], model)
+    assert hedges.sum() == pytest.approx(tl.leverage(MEZZANINE, POOLS["equal"], model), rel=1e-4)

@@ -6,7 +6,7 @@ backward pass the expected payoff over the names after it, and the slope is thei
 No name is divided out of a distribution, which is unstable when its default probability is high.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import bdtr
@@ -64,7 +64,9 @@ def sweep(
         slopes, inside = _equal_names(exposures, high) - _equal_names(exposures, low)
         return Layer(mean, slopes, inside)
 
-    unit, levels, is_open, chunks = engine.plan(exposures, caps)
+    # A slope asks what a default would do, so the plan must allow for one that cannot happen.
+    possible = replace(exposures, probabilities=np.maximum(exposures.probabilities, 1e-14))
+    unit, levels, is_open, chunks = engine.plan(possible, caps)
     is_open = is_open & reachable & (caps > 0)
     mean, certain = np.where(is_open, caps, means) @ signs, (under & ~is_open) @ signs
     slopes = exposures.amounts * certain
