@@ -20,11 +20,11 @@ NODES, SHARES = np.polynomial.legendre.leggauss(24)
 FAR = 7.0
 
 
-def bivariate_normal(h: Array, k: Array, r: float) -> Array:
+def bivariate_normal(h: Array, k: Array, r: Array | float) -> Array:
     """P(X < h, Y < k) for standard normals with correlation ``r``, by Owen's T function."""
     # Owen's formula divides by h, k and the root, but is continuous where they vanish.
     h, k = (np.where(x == 0, 1e-100, np.clip(x, -40, 40)) for x in (h, k))
-    root = max(np.sqrt((1 - r) * (1 + r)), 1e-100)
+    root = np.maximum(np.sqrt((1 - r) * (1 + r)), 1e-100)
     wedges = owens_t(h, (k - r * h) / (h * root)) + owens_t(k, (h - r * k) / (k * root))
     return np.asarray((ndtr(h) + ndtr(k) - (h * k < 0)) / 2 - wedges)
 

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from tranchelab.checks import Array
 from tranchelab.contracts.basket import NthToDefault
+from tranchelab.contracts.legs import Legs
 from tranchelab.contracts.tranche import Tranche
 from tranchelab.engines.engine import (
     BaseLosses,
@@ -27,6 +28,15 @@ COUNT = np.ones((1, 1, 1))
 BASKET_STEPS = 8
 
 
+def outcome_changes(
+    tranche: Tranche, pool: Pool, model: Model | None, engine: Engine
+) -> tuple[Legs, Array]:
+    """The legs in the engine's first outcome, and how each other outcome differs from it."""
+    schedule = pool.schedule(tranche.maturity)
+    legs = tranche.profile(pool, model, schedule.times, engine).legs_by_outcome(schedule)
+    return Legs(*legs[:, 0].tolist()), legs[:, 1:] - legs[:, :1]
+
+
 class OneAtATime(Engine):
     """An engine whose outcomes are today's pool, then each name alone on its ``wider`` curve.
 
@@ -40,13 +50,11 @@ class OneAtATime(Engine):
         self.unsound = np.zeros(len(wider), dtype=bool)
         self._floor = 0.0
 
-    def tranche(self, tranche: Tranche, pool: Pool, model: Model) -> tuple[Array, Array]:
-        """Today's annuity and protection, (2,), and each name's change in them, (2, names)."""
-        schedule = pool.schedule(tranche.maturity)
+    def tranche(self, tranche: Tranche, pool: Pool, model: Model) -> tuple[Legs, Array]:
+        """Today's legs, and each name's change in the annuity and protection, shape (2, names)."""
         # Under one model, what lies below the tranche cancels, so it is left out of both bases.
         self._floor = tranche.attach if isinstance(model, ScenarioModel) else 0.0
-        legs = tranche.profile(pool, model, schedule.times, self).legs_by_outcome(schedule)
-        return legs[:, 0], legs[:, 1:] - legs[:, :1]
+        return outcome_changes(tranche, pool, model, self)
 
     def base_losses(self, model: Model, pool: Pool, times: Array, strikes: Array) -> BaseLosses:
         model, states = self.engine.states(model, pool, times)

@@ -13,10 +13,11 @@ from tranchelab.engines.binomial import Binomial
 from tranchelab.engines.engine import Engine
 from tranchelab.engines.grid import GridEngine
 from tranchelab.engines.large_pool import LargePool
+from tranchelab.engines.lh_plus import EachInTurn, LHPlus
 from tranchelab.market.pool import Pool
 from tranchelab.models.scenarios import Model
 from tranchelab.pricing import price
-from tranchelab.risk.analytic import OneAtATime
+from tranchelab.risk.analytic import OneAtATime, outcome_changes
 from tranchelab.risk.bumps import bracket, repriced, swap_legs, widened
 
 
@@ -37,8 +38,9 @@ def deltas(
     the width for a tranche, and one for a basket. The contract is at par unless it pays
     ``running``.
 
-    Tranches and baskets take one backward sweep of the recursion. Other contracts, simulation and
-    a correlation of one are bumped and repriced. See :doc:`/book/desk/tranche-greeks`.
+    Tranches and baskets take one backward sweep of the recursion, or closed forms with
+    ``engine=LHPlus()``. Simulation, a correlation of one and contracts with no method of their own
+    are bumped and repriced. See :doc:`/book/desk/tranche-greeks`.
 
     >>> import tranchelab as tl
     >>> pool = tl.Pool.homogeneous(50, 0.01, recovery=0.35, discount=tl.DiscountCurve.flat(0.03))
@@ -121,6 +123,8 @@ def _leg_changes(
         swaps = swap_legs(wider, contract.maturity) - swap_legs(pool, contract.maturity)
         return market_legs([contract], pool, None, None)[0], swaps * _name_notionals(contract, pool)
     chosen = choose_engine(model, engine)
+    if isinstance(contract, Tranche) and isinstance(chosen, LHPlus):
+        return outcome_changes(contract, pool, model, EachInTurn(chosen, wider))
     if isinstance(contract, Tranche | NthToDefault) and isinstance(
         chosen, GridEngine | Binomial | LargePool
     ):
@@ -128,8 +132,7 @@ def _leg_changes(
         assert model is not None
         sweep = OneAtATime(chosen, wider)
         if isinstance(contract, Tranche):
-            today, changes = sweep.tranche(contract, pool, model)
-            legs = Legs(*today.tolist())
+            legs, changes = sweep.tranche(contract, pool, model)
         else:
             legs = price(contract, pool, model, engine=engine)
             changes = sweep.basket(contract, pool, model)
