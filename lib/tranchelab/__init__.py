@@ -5,6 +5,7 @@ notional.
 """
 
 from tranchelab.calibration.base import base_correlations
+from tranchelab.calibration.bump import correlation_bumps
 from tranchelab.calibration.compound import compound_correlations
 from tranchelab.calibration.history import base_correlation_history
 from tranchelab.calibration.implied_copula import ImpliedCopula
@@ -22,6 +23,7 @@ from tranchelab.engines.base_correlation import BaseCorrelation
 from tranchelab.engines.binomial import Binomial
 from tranchelab.engines.fourier import Fourier
 from tranchelab.engines.large_pool import LargePool
+from tranchelab.engines.lh_plus import LHPlus
 from tranchelab.engines.recursion import Recursion
 from tranchelab.engines.simulation import Simulation
 from tranchelab.errors import CalibrationError, InputError
@@ -36,6 +38,7 @@ from tranchelab.models.hazard_scenarios import HazardScenarios
 from tranchelab.models.recovery import StochasticRecovery
 from tranchelab.models.recovery_rule import HullWhiteGaussian, hull_white_recovery
 from tranchelab.models.scenarios import ScenarioModel, Scenarios, States
+from tranchelab.models.split_pool import SplitPool
 from tranchelab.models.stochastic_correlation import StochasticCorrelation
 from tranchelab.models.student import StudentT, tail_dependence
 from tranchelab.pricing import expected_loss, loss_distribution, price
@@ -69,6 +72,7 @@ __all__ = [
     "ImpliedCopula",
     "Index",
     "InputError",
+    "LHPlus",
     "LargePool",
     "Legs",
     "NthToDefault",
@@ -81,6 +85,7 @@ __all__ = [
     "Scenarios",
     "Shock",
     "Simulation",
+    "SplitPool",
     "States",
     "StochasticCorrelation",
     "StochasticRecovery",
@@ -91,6 +96,7 @@ __all__ = [
     "base_correlations",
     "calibrate",
     "compound_correlations",
+    "correlation_bumps",
     "deltas",
     "expected_loss",
     "hedge_notionals",

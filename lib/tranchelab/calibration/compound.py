@@ -41,7 +41,9 @@ def compound_correlations(
     return every_root(value, SCAN.tolist())
 
 
-def every_root(function: Callable[[float], float], scan: list[float]) -> list[float]:
+def every_root(
+    function: Callable[[float], float], scan: list[float], tolerance: float = 1e-12
+) -> list[float]:
     """Roots of a function that turns at most once between points of ``scan``.
 
     Two roots can hide inside one step, so each turn towards zero is located first.
@@ -58,6 +60,7 @@ def every_root(function: Callable[[float], float], scan: list[float]) -> list[fl
                 bounds=(scan[around][0], scan[around][-1]),
                 args=(np.sign(values[i]),),
                 method="bounded",
+                options={"xatol": max(tolerance, 1e-5)},
             )
             if turn.fun < abs(values[i]) - NEGLIGIBLE:
                 points.add(float(turn.x))
@@ -65,5 +68,5 @@ def every_root(function: Callable[[float], float], scan: list[float]) -> list[fl
     roots = [x for x, sign in signs.items() if sign == 0]
     for low, high in pairwise(signs):
         if signs[low] * signs[high] < 0:
-            roots.append(float(brentq(function, low, high, xtol=1e-12)))
+            roots.append(float(brentq(function, low, high, xtol=tolerance)))
     return sorted(roots)
