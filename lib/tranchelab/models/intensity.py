@@ -1,0 +1,77 @@
+"""Default correlation through hazard rates that share a random factor."""
+
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import gammainccinv, ndtr
+
+from tranchelab.checks import Array, check_fraction, check_positive, one_per_name, read_only
+from tranchelab.market.pool import Defaults, Pool
+from tranchelab.models.black import check_volatility
+from tranchelab.models.scenarios import (
+    ScenarioModel,
+    Scenarios,
+    States,
+    alike_once,
+    keep_marginals,
+)
+
+
+class CommonIntensity(ScenarioModel):
+    r"""Hazard rates :math:`\lambda_i(t) = a_i(t) X + e_i(t)` with one common factor :math:`X`.
+
+    :math:`X` is drawn once, from a gamma distribution with mean one and standard deviation
+    ``deviation``. ``share`` is the part of each name's cumulative hazard :math:`H_i` that the
+    factor explains: one number, or one a name. With :math:`v` the variance of :math:`X` and
+    :math:`w_i` the share, every name keeps its survival curve if
+
+    .. math:: \int_0^t a_i = \frac{e^{v w_i H_i(t)} - 1}{v}, \qquad
+              \int_0^t e_i = (1 - w_i) H_i(t).
+
+    See :doc:`/book/foundations/default-risk`.
+
+    >>> import tranchelab as tl
+    >>> pool = tl.Pool(tl.SurvivalCurve.flat([0.02, 0.02]), 0.4, tl.DiscountCurve.flat(0.04))
+    >>> model = CommonIntensity(share=0.7, deviation=1.0)
+    >>> round(float(tl.loss_distribution(pool, model, 5).probabilities[2]), 4)  # Both default.
+    0.0128
+    """
+
+    def __init__(self, share: ArrayLike, deviation: float) -> None:
+        self.share = read_only(check_fraction(share, "share"))
+        self.deviation = check_volatility(deviation, "deviation")
+        check_positive(deviation, "deviation")
+
+    def _parts(self, pool: Pool, times: Array) -> tuple[Array, Array]:
+        """The integrals of a and e, each (names, dates), or one row if the names are alike."""
+        total = alike_once(pool.curve.cumulative_hazard(times))
+        common = alike_once(one_per_name(self.share, len(pool), "share"))[:, None] * total
+        variance = self.deviation**2
+        # The ceiling keeps the loading of a name that is all but sure to default finite.
+        return np.expm1(np.minimum(variance * common, 600)) / variance, total - common
+
+    def states(self, pool: Pool, times: Array, resolution: float) -> States:
+        """Quantiles of X at evenly spaced normal scores, worst first, closer for a larger pool."""
+        variance = self.deviation**2
+        steepness = min(self._parts(pool, times)[0].max(), 2 + variance) * variance
+        step = 0.5 / np.sqrt(1 + variance + resolution * steepness / 2)
+        scores = step * np.arange(-np.ceil(6.5 / step), np.ceil(6.5 / step) + 1)
+        weights = np.exp(-(scores**2) / 2)
+        return States(weights / weights.sum(), variance * gammainccinv(1 / variance, ndtr(scores)))
+
+    def conditional(self, states: States, pool: Pool, times: Array) -> Scenarios:
+        loading, own = self._parts(pool, times)
+        given = -np.expm1(-loading[:, None] * states.factor[:, None] - own[:, None])
+        marginals = alike_once(pool.curve.default_probability(times))
+        given = keep_marginals(given, states.weights, marginals)
+        return Scenarios(states.weights, given, alike_once(pool.recovery)[:, None, None])
+
+    def after(self, defaults: Defaults) -> Self:
+        if not self.share.ndim:
+            return self
+        shares = one_per_name(self.share, len(defaults.pool), "share")
+        return type(self)(shares[defaults.alive], self.deviation)
+
+    def __repr__(self) -> str:
+        return f"CommonIntensity(share={self.share.round(6)!s}, deviation={self.deviation:g})"
