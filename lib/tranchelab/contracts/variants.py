@@ -1,0 +1,165 @@
+"""Default swaps with one term changed: the start, the payout or the end."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from tranchelab.checks import (
+    Array,
+    check_fraction,
+    check_kind,
+    check_non_negative,
+    check_scalar,
+    check_years,
+)
+from tranchelab.contracts.contract import Contract, Profile, Remainder
+from tranchelab.contracts.legs import Legs
+from tranchelab.contracts.swaps import CDS, Index
+from tranchelab.engines.engine import Engine
+from tranchelab.errors import InputError
+from tranchelab.market.pool import Defaults, Name, Pool
+from tranchelab.models.scenarios import Model
+
+# Cancellation and default race each other, which is followed in steps of at most a month.
+STEPS_A_YEAR = 12
+
+
+def spot_legs(swap: Contract, pool: Pool) -> Legs:
+    """The legs of a swap that needs no model of correlation."""
+    check_kind(pool, "pool", Pool, "Pool.from_spreads(spreads, recovery, discount)")
+    schedule = pool.schedule(swap.maturity)
+    return swap.profile(pool, None, schedule.times).legs(schedule)
+
+
+def forward_legs(swap: CDS | Index, start: float, pool: Pool) -> Legs:
+    """The legs of ``swap`` from ``start`` years on. An earlier default cancels it, unpaid.
+
+    It is the swap less the same swap to ``start``, and its ``par_spread`` is the forward spread.
+    See :doc:`/book/foundations/default-swaps`.
+
+    >>> import tranchelab as tl
+    >>> name = tl.Pool.from_spreads([0.01, 0.02], 0.4, tl.DiscountCurve.flat(0.04), tenors=[1, 5])
+    >>> round(forward_legs(tl.CDS(maturity=5), 1, name).par_spread, 4)
+    0.023
+    """
+    check_kind(swap, "swap", (CDS, Index), "CDS(maturity=5) or Index(maturity=5)")
+    start = check_scalar(check_non_negative(start, "start"), "start")
+    if start >= swap.maturity:
+        raise InputError(f"start must be before the maturity of {swap.maturity:g}; got {start:g}")
+    whole = spot_legs(swap, pool)
+    if start == 0:
+        return whole
+    front = spot_legs(replace(swap, maturity=start), pool)
+    return Legs(whole.annuity - front.annuity, whole.protection - front.protection)
+
+
+@dataclass(frozen=True, kw_only=True)
+class _OnOneName(Contract):
+    """A variant of the plain swap with the same ``name`` and ``maturity``."""
+
+    name: Name | None = None
+    maturity: float = 5.0
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "maturity", check_years(self.maturity))
+
+    @property
+    def _plain(self) -> CDS:
+        return CDS(self.name, self.maturity)
+
+    def _payout(self, loss: Array, defaulted: Array) -> Array:
+        """The expected payout, from the plain swap's and the chance of default."""
+        return loss
+
+    def profile(
+        self, pool: Pool, model: Model | None, times: Array, engine: Engine | None = None
+    ) -> Profile:
+        plain = self._plain.profile(pool, model, times)
+        return replace(plain, paid=self._payout(plain.paid, plain.written_down))
+
+    def after(self, defaults: Defaults) -> Remainder:
+        left = self._plain.after(defaults)
+        if isinstance(left.contract, CDS):
+            return replace(left, contract=replace(self, name=left.contract.name))
+        return replace(left, payout=float(self._payout(np.array(left.payout), np.ones(()))))
+
+    def name_notionals(self, pool: Pool) -> Array:
+        """Each name's notional in the contract: one for its own name, and zero for the rest."""
+        return np.where(np.arange(len(pool)) == self._plain.position(pool), 1.0, 0.0)
+
+
+@dataclass(frozen=True)
+class FixedRecoveryCDS(_OnOneName):
+    """A default swap that pays one less the agreed ``recovery``, whatever the debt is worth.
+
+    At a recovery of zero it is a digital swap. See :doc:`/book/foundations/default-swaps`.
+
+    >>> import tranchelab as tl
+    >>> name = tl.Pool.from_spreads(0.012, recovery=0.4, discount=tl.DiscountCurve.flat(0.04))
+    >>> round(tl.price(FixedRecoveryCDS(0.0, maturity=5), name).par_spread, 4)
+    0.02
+    """
+
+    recovery: float
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_scalar(check_fraction(self.recovery, "recovery"), "recovery")
+
+    def _payout(self, loss: Array, defaulted: Array) -> Array:
+        return (1 - self.recovery) * defaulted
+
+    def __str__(self) -> str:
+        return f"{self._plain} with recovery fixed at {100 * self.recovery:g}%"
+
+
+@dataclass(frozen=True)
+class RecoveryLock(_OnOneName):
+    """On default, the buyer receives the ``strike`` less the actual recovery, or pays if negative.
+
+    It is plain protection bought, and protection sold with recovery fixed at the strike. No
+    premium changes hands, so its value to the buyer is its protection leg.
+    See :doc:`/book/foundations/default-swaps`.
+    """
+
+    strike: float
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_scalar(check_fraction(self.strike, "strike"), "strike")
+
+    def _payout(self, loss: Array, defaulted: Array) -> Array:
+        return loss - (1 - self.strike) * defaulted
+
+    def __str__(self) -> str:
+        return f"recovery lock at {100 * self.strike:g}% on the {self._plain}"
+
+
+@dataclass(frozen=True)
+class LoanCDS(_OnOneName):
+    """A default swap on a loan, cancelled with nothing paid if the loan is refinanced.
+
+    That happens at the constant annual rate ``refinancing``, independently of default; at zero
+    the swap cannot be cancelled. Price it on a pool whose recovery is the loan's.
+    See :doc:`/book/foundations/default-swaps`.
+    """
+
+    refinancing: float
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_scalar(check_fraction(self.refinancing, "refinancing"), "refinancing")
+
+    def profile(
+        self, pool: Pool, model: Model | None, times: Array, engine: Engine | None = None
+    ) -> Profile:
+        grid = np.union1d(times, np.arange(0, times[-1], 1 / STEPS_A_YEAR))
+        plain = self._plain.profile(pool, model, grid)
+        in_force = np.exp(-self.refinancing * (grid - np.diff(grid, prepend=0) / 2))
+        paid = np.cumsum(np.diff(plain.paid, prepend=0) * in_force, axis=1)
+        ended = 1 - (1 - plain.written_down) * np.exp(-self.refinancing * grid)
+        dates = np.searchsorted(grid, times)
+        return Profile(plain.weights, paid[:, dates], ended[:, dates])
+
+    def __str__(self) -> str:
+        return f"{self._plain}, refinanced at {100 * self.refinancing:g}% a year"

@@ -1,0 +1,106 @@
+"""The standard contract. Accrued amounts are cdsmodel.com's, as QuantLib's tests quote them."""
+
+from datetime import date, timedelta
+
+import numpy as np
+import pandas as pd
+import pytest
+import QuantLib as ql
+from scipy.optimize import brentq
+
+import tranchelab as tl
+
+DISCOUNT = tl.DiscountCurve.flat(0.02)
+CURVES = [DISCOUNT, tl.DiscountCurve.flat(-0.01), tl.DiscountCurve([1, 3], [-0.008, 0.01])]
+
+
+@pytest.mark.parametrize(
+    ("traded", "tenor", "matures"),
+    [
+        ("2016-07-01", "5Y", "2021-06-20"),
+        ("2016-09-19", "5y", "2021-06-20"),
+        ("2016-09-20", "5Y", "2021-12-20"),
+        ("2017-03-19", "6M", "2017-06-20"),
+        ("2009-06-19", "5Y", "2014-06-20"),
+        ("2009-07-01", "5Y", "2014-09-20"),
+    ],
+)
+def test_maturity(traded, tenor, matures):
+    assert tl.StandardCDS(traded, tenor).maturity == date.fromisoformat(matures)
+    assert tl.StandardCDS(pd.Timestamp(traded), tenor) == tl.StandardCDS(traded, matures)
+
+
+@pytest.mark.parametrize(
+    ("traded", "accrued"), [("2009-03-18", 24166.67), ("2009-03-19", 0), ("2009-06-19", 25555.56)]
+)
+def test_accrued_and_cash(traded, accrued):
+    swap = tl.StandardCDS(traded, "2014-06-20", coupon=0.01, notional=1e7)
+    assert swap.accrued == pytest.approx(accrued, abs=0.005)
+    assert swap.cash_amount(0.01, 0.4, DISCOUNT) == pytest.approx(-accrued, abs=0.005)
+
+
+@pytest.mark.parametrize("start", [date(2009, 3, 17), date(2009, 6, 17)])
+def test_no_coupon_is_gained_or_lost_across_a_roll(start):
+    swaps = [tl.StandardCDS(start + timedelta(days), "2014-06-20") for days in range(7)]
+    upfronts = [swap.upfront(0.03, 0.4, DISCOUNT) for swap in swaps]
+    assert np.diff(upfronts) == pytest.approx(-0.00004, abs=0.00002)  # A coupon is 0.0025.
+
+
+@pytest.mark.parametrize("discount", CURVES)
+def test_upfront_against_a_sum_over_days(discount):
+    swap = tl.StandardCDS("2016-07-01", "5Y", coupon=0.01)
+    twentieths = pd.date_range("2016-06-01", "2021-06-01", freq="3MS") + pd.Timedelta(days=19)
+    dates = [pd.offsets.BDay().rollforward(day) for day in twentieths]
+    paid = np.array([(day - pd.Timestamp("2016-07-01")).days for day in dates])
+    # Maturity is a Sunday: protection covers it, and the last coupon is paid on the Monday.
+    days = np.arange(1, paid[-1])
+    accrued = (days - paid[np.searchsorted(paid, days, side="right") - 1] + 1) / 360
+
+    def upfront(hazard, coupon):
+        defaults = -np.diff(np.exp(-hazard * np.append(0, days) / 365))
+        defaults *= discount.discount((days - 0.5) / 365)
+        alive = np.exp(-hazard * (paid[1:] - 1) / 365) * discount.discount(paid[1:] / 365)
+        annuity = np.diff(paid) / 360 @ alive + accrued @ defaults
+        clean = (0.6 * defaults.sum() - coupon * annuity) / discount.discount(5 / 365)
+        return clean + coupon * 12 / 360
+
+    hazard = brentq(upfront, 0, 1, args=(0.04,))
+    assert swap.upfront(0.04, 0.4, discount) == pytest.approx(upfront(hazard, 0.01), abs=2e-6)
+
+
+@pytest.mark.parametrize("discount", CURVES)
+@pytest.mark.parametrize(("spread", "coupon"), [(0, 0.01), (0.003, 0.01), (0.6, 0.05), (0.02, 0)])
+def test_round_trip_and_fair_value(discount, spread, coupon):
+    swap = tl.StandardCDS("2009-06-19", "5Y", coupon, notional=1e7)
+    upfront = swap.upfront(spread, 0.4, discount)
+    assert swap.quoted_spread(upfront, 0.4, discount) == pytest.approx(spread, abs=1e-10)
+    assert swap.value(upfront, spread, 0.4, discount) == pytest.approx(0, abs=1e-5)
+    bargain = swap.value(upfront - 0.01, spread, 0.4, discount)
+    assert bargain == pytest.approx(1e5 * discount.discount(5 / 365))
+
+
+def test_the_global_date_is_left_alone_even_after_an_error():
+    with ql.SavedSettings():
+        ql.Settings.instance().evaluationDate = ql.Date(2, 1, 2030)
+        swap = tl.StandardCDS("2016-07-01")
+        assert swap.cash_amount(0.02, 0.4, DISCOUNT) > 0
+        with pytest.raises(tl.CalibrationError, match="attainable"):
+            swap.quoted_spread(0.7, 0.4, DISCOUNT)
+        assert ql.Settings.instance().evaluationDate == ql.Date(2, 1, 2030)
+
+
+@pytest.mark.parametrize(
+    ("terms", "cause"),
+    [
+        (("1 July 2016",), "trade_date"),
+        ((pd.NaT,), "trade_date"),
+        (("2016-07-01", "5W"), "tenor"),
+        (("2016-07-01", 5), "tenor"),
+        (("2016-07-01", "2016-06-20"), "after the trade date"),
+        (("2016-07-01", "2021-07-01"), "20 March"),
+        (("2016-07-01", "5Y", 100), "coupon"),
+    ],
+)
+def test_bad_terms_are_named(terms, cause):
+    with pytest.raises(tl.InputError, match=cause):
+        tl.StandardCDS(*terms)
