@@ -12,13 +12,19 @@ from tranchelab.calibration.implied_copula import ImpliedCopula
 from tranchelab.calibration.index import match_index
 from tranchelab.calibration.least_squares import Fit, calibrate
 from tranchelab.calibration.mapping import map_base_correlation
+from tranchelab.calibration.zero_vega import zero_vega_cap
 from tranchelab.contracts.basket import NthToDefault
+from tranchelab.contracts.bond import Bond
+from tranchelab.contracts.cmds import CMDS
 from tranchelab.contracts.legs import Legs
+from tranchelab.contracts.option import SpreadOption
 from tranchelab.contracts.overlap import overlapping_pools
 from tranchelab.contracts.quote import Quote
 from tranchelab.contracts.squared import CDOSquared
+from tranchelab.contracts.standard import StandardCDS
 from tranchelab.contracts.swaps import CDS, Index
 from tranchelab.contracts.tranche import Tranche
+from tranchelab.contracts.variants import FixedRecoveryCDS, LoanCDS, RecoveryLock, forward_legs
 from tranchelab.engines.base_correlation import BaseCorrelation
 from tranchelab.engines.binomial import Binomial
 from tranchelab.engines.fourier import Fourier
@@ -34,18 +40,24 @@ from tranchelab.market.survival import SurvivalCurve
 from tranchelab.models.composite_basket import CompositeBasket
 from tranchelab.models.double_t import DoubleT
 from tranchelab.models.gaussian import Gaussian, GaussianMatrix
+from tranchelab.models.hazard import HullWhite
 from tranchelab.models.hazard_scenarios import HazardScenarios
+from tranchelab.models.intensity import CommonIntensity
+from tranchelab.models.lattice import BlackKarasinski
 from tranchelab.models.recovery import StochasticRecovery
 from tranchelab.models.recovery_rule import HullWhiteGaussian, hull_white_recovery
 from tranchelab.models.scenarios import ScenarioModel, Scenarios, States
 from tranchelab.models.split_pool import SplitPool
 from tranchelab.models.stochastic_correlation import StochasticCorrelation
+from tranchelab.models.structural import BlackCox, Merton
 from tranchelab.models.student import StudentT, tail_dependence
 from tranchelab.pricing import expected_loss, loss_distribution, price
 from tranchelab.readers.history import read_history
 from tranchelab.readers.pool import read_pool
 from tranchelab.readers.quotes import read_quotes
 from tranchelab.readers.workbook import write_excel
+from tranchelab.risk.buckets import bucket_hedges
+from tranchelab.risk.counterparty import counterparty_risk
 from tranchelab.risk.deltas import deltas, hedge_notionals, leverage
 from tranchelab.risk.portfolio import Portfolio
 from tranchelab.risk.positions import Position
@@ -55,19 +67,26 @@ from tranchelab.risk.systemic import spread_sensitivities, systemic_risk
 
 __all__ = [
     "CDS",
+    "CMDS",
     "BaseCorrelation",
     "Binomial",
+    "BlackCox",
+    "BlackKarasinski",
+    "Bond",
     "CDOSquared",
     "CalibrationError",
+    "CommonIntensity",
     "CompositeBasket",
     "Convention",
     "DiscountCurve",
     "DoubleT",
     "Fit",
+    "FixedRecoveryCDS",
     "Fourier",
     "Gaussian",
     "GaussianMatrix",
     "HazardScenarios",
+    "HullWhite",
     "HullWhiteGaussian",
     "ImpliedCopula",
     "Index",
@@ -75,17 +94,22 @@ __all__ = [
     "LHPlus",
     "LargePool",
     "Legs",
+    "LoanCDS",
+    "Merton",
     "NthToDefault",
     "Pool",
     "Portfolio",
     "Position",
     "Quote",
+    "RecoveryLock",
     "Recursion",
     "ScenarioModel",
     "Scenarios",
     "Shock",
     "Simulation",
     "SplitPool",
+    "SpreadOption",
+    "StandardCDS",
     "States",
     "StochasticCorrelation",
     "StochasticRecovery",
@@ -94,11 +118,14 @@ __all__ = [
     "Tranche",
     "base_correlation_history",
     "base_correlations",
+    "bucket_hedges",
     "calibrate",
     "compound_correlations",
     "correlation_bumps",
+    "counterparty_risk",
     "deltas",
     "expected_loss",
+    "forward_legs",
     "hedge_notionals",
     "hull_white_recovery",
     "leverage",
@@ -115,4 +142,5 @@ __all__ = [
     "systemic_risk",
     "tail_dependence",
     "write_excel",
+    "zero_vega_cap",
 ]

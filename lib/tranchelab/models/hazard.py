@@ -1,0 +1,108 @@
+"""Models in which one name's hazard rate moves at random, and the Gaussian one among them."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import exprel
+
+from tranchelab.checks import Array, check_scalar, check_that
+from tranchelab.errors import InputError
+from tranchelab.market.survival import SurvivalCurve
+from tranchelab.models.black import black, check_volatility
+
+MAX_REVERSION = 2.0
+# A hazard rate of 1% with a relative volatility of 50% has an absolute volatility of 0.005.
+MAX_ABSOLUTE_VOLATILITY = 0.2
+
+
+def check_reversion(reversion: float) -> None:
+    """Refuse a speed of mean reversion that is negative, or faster than any spread's."""
+    expected = f"an annual speed from 0 to {MAX_REVERSION:g}"
+    speed = check_that(reversion, "reversion", lambda a: (a >= 0) & (a <= MAX_REVERSION), expected)
+    check_scalar(speed, "reversion")
+
+
+def decayed_time(speed: float, years: Array | float) -> Array:
+    """The integral of exp(-speed t) over ``years``: the years themselves at a speed of zero."""
+    return np.asarray(years * exprel(-speed * years))
+
+
+@dataclass(frozen=True, eq=False)
+class Outlook:
+    """The curves that a name may have on a future date, given that it survives until then.
+
+    ``weights`` sum to one. ``survival`` is (states, horizons), from the safest state to the
+    riskiest, with horizons counted from that date.
+    """
+
+    weights: Array
+    survival: Array
+
+
+class HazardModel(ABC):
+    """A random hazard rate, fitted to today's survival curve."""
+
+    @abstractmethod
+    def outlooks(self, curve: SurvivalCurve, starts: Array, horizons: Array) -> list[Outlook]:
+        """The name's possible curves on each date in ``starts``."""
+
+    @abstractmethod
+    def caplet(self, weights: Array, spreads: Array, strike: float, start: float) -> float:
+        """The mean of (spread - strike)+ at ``start``, given the spread in each state."""
+
+
+@dataclass(frozen=True)
+class HullWhite(HazardModel):
+    r"""A Gaussian hazard rate, :math:`d\lambda = (\theta(t) - a\lambda)\,dt + \sigma\,dW`.
+
+    ``volatility`` is absolute, in hazard rate per root year: about the spread's relative
+    volatility times the hazard rate. If the hazard rate at :math:`t` is :math:`y` above today's
+    forward, and :math:`v` is its variance, survival for :math:`u` more years has probability
+
+    .. math:: \frac{Q(t + u)}{Q(t)} e^{-By - B^2 v / 2}, \qquad B = \frac{1 - e^{-au}}{a}.
+
+    A payment :math:`f(y)` is valued as :math:`f(0) + v f''(0) / 2`. A Gaussian tail is too thin
+    for caps and floors, so they come from Black's formula at the relative ``spread_volatility``.
+    See :doc:`/book/papers/constant-maturity`.
+    """
+
+    volatility: float
+    reversion: float = 0.0
+    spread_volatility: float | None = None
+
+    def __post_init__(self) -> None:
+        most = MAX_ABSOLUTE_VOLATILITY
+        expected = f"absolute, from 0 to {most:g} (0.005 for 50% of a hazard rate of 1%)"
+        check_that(self.volatility, "volatility", lambda x: (x >= 0) & (x <= most), expected)
+        check_scalar(self.volatility, "volatility")
+        check_reversion(self.reversion)
+        if self.spread_volatility is not None:
+            check_volatility(self.spread_volatility, "spread_volatility")
+
+    def outlooks(self, curve: SurvivalCurve, starts: Array, horizons: Array) -> list[Outlook]:
+        """Three states, whose weighted mean is f(0) + v f''(0) / 2 by a central difference."""
+        weights, scores = np.array([1, 4, 1]) / 6, np.sqrt(3) * np.array([-1, 0, 1])
+        outlooks = []
+        for start in starts:
+            forward = curve.cumulative_hazard(start + horizons) - curve.cumulative_hazard(start)
+            deviation = self.volatility * np.sqrt(decayed_time(2 * self.reversion, start))
+            reach = deviation * decayed_time(self.reversion, horizons)
+            if reach.max() > 1:
+                raise InputError(
+                    f"an absolute volatility of {self.volatility:g} is too high for the closed "
+                    f"form {start:g} years out, where survival would vary by a factor of more "
+                    "than e; use BlackKarasinski"
+                )
+            survival = np.exp(-forward - np.outer(scores, reach) - reach**2 / 2)
+            outlooks.append(Outlook(weights, survival))
+        return outlooks
+
+    def caplet(self, weights: Array, spreads: Array, strike: float, start: float) -> float:
+        if self.spread_volatility is None and self.volatility > 0:
+            raise InputError(
+                "a cap or a floor needs the spread's relative volatility, "
+                f"such as HullWhite({self.volatility:g}, spread_volatility=0.5)"
+            )
+        deviation = (self.spread_volatility or 0.0) * np.sqrt(start)
+        return black(float(weights @ spreads), strike, deviation)
