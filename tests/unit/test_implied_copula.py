@@ -97,6 +97,14 @@ def test_fit_to_unequal_names_with_term_structures(matching):
     assert found == pytest.approx(model.basis * spreads[3], rel=1e-9)
 
 
+def test_ten_year_fit_to_a_steep_curve():
+    tranches, index = market_quotes("iTraxx", "2005-08-30", 10)
+    spreads = [INDEX.running, index.running]
+    pool = tl.Pool.from_spreads([spreads] * 125, 0.4, DISCOUNT, tenors=[5, 10])
+    model = tl.ImpliedCopula.fit([*tranches, index], pool)
+    assert misses([*tranches, index, INDEX], pool, model).max() < 1e-8
+
+
 def test_the_pool_stands_in_for_a_missing_index(copula):
     assert tl.ImpliedCopula.fit(TRANCHES, POOL).weights == pytest.approx(copula.weights, abs=1e-7)
 
@@ -214,6 +222,35 @@ def test_gaussian_prices_are_fitted_under_any_convention(convention):
     quotes = [tl.Quote(c, own.par_spread) for c, own in zip(contracts, legs, strict=True)]
     model = tl.ImpliedCopula.fit(quotes, pool, scenarios=40, recovery=None)
     assert misses(quotes, pool, model).max() < 1e-8
+
+
+@pytest.mark.parametrize("chosen", [[INDEX], [TRANCHES[4]]], ids=["index", "senior"])
+def test_a_single_quote_still_gets_a_grid_that_resolves_likely_hazards(chosen):
+    model = tl.ImpliedCopula.fit(chosen, POOL)
+    assert misses(chosen, POOL, model).max() < 1e-9
+    assert np.sum(model.hazards < 0.01) >= 10
+
+
+def test_deltas_agree_with_bumping_one_name(copula):
+    pool = tl.Pool.from_spreads(0.007 * SCATTER[:20], 0.4, DISCOUNT)
+    contracts = [TRANCHES[1].contract, tl.CDS(4)]
+    bumped = pool.with_spreads(pool.spreads + 1e-7 * np.eye(20)[4][:, None])
+    tranche, swap = (
+        tl.price(c, bumped, model).upfront(tl.price(c, pool, model).par_spread)
+        for c, model in zip(contracts, [copula, None], strict=True)
+    )
+    delta = tl.deltas(contracts[0], pool, copula)[4]
+    assert delta == pytest.approx(tranche * 0.03 * 20 / swap, rel=0.02)
+
+
+def test_bounds_on_a_cdo_squared_by_either_engine(copula):
+    pool = tl.Pool.homogeneous(30, INDEX.running, 0.4, DISCOUNT)
+    weights = tl.overlapping_pools(2, 20, overlap=0.5, names=30)
+    deal = tl.CDOSquared(weights, [tl.Tranche(0.03, 0.09)] * 2, 0.2, 0.6)
+    low, high = copula.spread_bounds(deal, pool)
+    assert low < tl.price(deal, pool, copula).par_spread < high
+    simulated = copula.spread_bounds(deal, pool, engine=tl.Simulation(2000, by_scenario=True))
+    assert simulated == pytest.approx((low, high), rel=0.05)
 
 
 def test_a_fit_survives_pickling(copula):

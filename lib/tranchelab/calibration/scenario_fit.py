@@ -118,6 +118,12 @@ class Market:
 
     def grid(self, model: HazardScenarios, size: int) -> Array:
         """Hazard rates from zero to the model's worst, evenly spaced in the quotes' total value."""
+        equity = Tranche(0, 0.03, self.maturity)
+        if not any(
+            isinstance(q.contract, Tranche) and q.contract.detach <= 0.03 for q in self.quotes
+        ):
+            # Senior tranches alone would leave few rates where nearly all the probability is.
+            return replace(self, quotes=(*self.quotes, Quote(equity, 0.05))).grid(model, size)
         worst = model.hazards.max()
         hazards = np.append(0, np.geomspace(model.hazards.min() / 50, worst, 50))
         # Invert the total by interpolation, then again on the points that the first pass found.
@@ -176,7 +182,7 @@ class Market:
         adjustments, so the two are found in turn. Equal names with one tenor need a single round.
         """
         mean = self.pool.weights @ self.pool.par_spreads(self.maturity)
-        missed = np.inf
+        missed, pace, step = np.inf, 1.0, np.zeros(len(hazards))
         for rounds in range(MAX_ROUNDS):
             legs, names = self.legs(model, hazards)
             conditions = self.conditions(legs)
@@ -187,8 +193,13 @@ class Market:
                 weights, missed = conditions.smoothest(hazards), 0.0
             else:
                 before, missed = missed, float(conditions.misses(weights).max())
-                if abs(missed - before) < 1e-3 * missed or not weights @ hazards or rounds > 20:
+                # Another round can close a small gap, but not one that has stopped shrinking.
+                if missed > min(0.99 * before if before else np.inf, 0.5) or rounds > 20:
                     raise self._conflict(conditions, legs @ weights)
+            if rounds:
+                step, last = weights - model.weights, step
+                pace = _next_pace(pace, last, step)
+                weights = model.weights + pace * step
             annuity, protection = names @ weights
             basis = float(protection / annuity / mean) if self.prices_the_pool else 1.0
             model = replace(model, hazards=hazards, weights=weights, basis=basis)
@@ -202,11 +213,18 @@ class Market:
         labels = [f"the {quote}" for quote in self.quotes]
         labels.append(f"the pool's own spreads, {rows[-1].running / BP:.6g} bp on average")
         conflict = "; ".join(labels[k] for k in conditions.conflict())
-        fit = "; ".join(
-            f"{quote.contract} {quote.level(Legs(*legs))}"
-            for quote, legs in zip(rows, np.maximum(nearest.T, 0).tolist(), strict=True)
-        )
+        priced = [(q, Legs(*legs)) for q, legs in zip(rows, np.maximum(nearest.T, 0), strict=True)]
+        fit = "; ".join(f"{quote.contract} {quote.level(legs)}" for quote, legs in priced)
+        worst = max(abs(quote.value(legs)) for quote, legs in priced)
         return CalibrationError(
             f"No distribution of hazard rates fits these together: {conflict}. "
-            f"The nearest fit is: {fit}"
+            f"The nearest fit is: {fit}. Its largest miss, as an upfront, is {100 * worst:.2g}%"
         )
+
+
+def _next_pace(pace: float, last: Array, step: Array) -> float:
+    """Aitken's share of ``step`` to take. Whole steps can swing for ever between two fits."""
+    turn = step - last
+    if not last.any() or not turn.any():
+        return pace
+    return float(np.clip(-pace * (last @ turn) / (turn @ turn), 0.1, 1))

@@ -10,7 +10,7 @@ from tranchelab.errors import CalibrationError
 from tranchelab.market.convention import Schedule
 from tranchelab.market.discount import time_in_segments
 
-MAX_NEWTON_STEPS = 100
+MAX_STEPS = 100
 # High enough to stand for default at once.
 CEILING = 1e8
 
@@ -59,12 +59,14 @@ def proportional_hazards(
     targets = premiums * max(values[worst], 0)
     shares, tied = np.ones(premiums.shape), swaps.tenors <= maturity
     # Asking less of the early tenors leaves more names alive for the late ones, so repeat.
-    for _ in range(1 if len(swaps.tenors) == 1 else 8):
+    for _ in range(MAX_STEPS):
         loss = 1 - recoveries[:, [worst]]
         misses = _bootstrap(swaps, swaps.spreads, loss, one, one, shares * targets, limit)[1]
         short = np.minimum(misses, 0) / np.maximum(targets, 1e-12)
         short[:, tied] = short[:, tied].min(axis=1, keepdims=True)
         shares = np.clip(shares + short, 0, 1)
+        if short.min() > -1e-12:
+            break
     targets = (shares * premiums)[:, None] * values[:, None]
     spreads = np.repeat(swaps.spreads, len(values), axis=0)
     loss = 1 - recoveries.reshape(-1, 1)
@@ -98,7 +100,7 @@ def _bootstrap(
         owed = spreads[:, k] * schedule.riskless_annuity + targets[:, k]
         so_far = rates[:, None] * (multiples @ spent)[:, None]
         exposure = rates[:, None] * spent[k]
-        for _ in range(MAX_NEWTON_STEPS):
+        for _ in range(MAX_STEPS):
             defaulted = -np.expm1(-so_far - multiples[:, k, None, None] * exposure)
             misses[:, k] = np.einsum("rst,rst->r", worth, defaulted) - owed
             slope = np.einsum("rst,st->r", worth * (1 - defaulted), exposure)
