@@ -8,7 +8,7 @@ from tranchelab.errors import CalibrationError
 from tranchelab.market.pool import Pool
 from tranchelab.market.survival import SurvivalCurve
 from tranchelab.models.gaussian import Gaussian
-from tranchelab.models.scenarios import ScenarioModel, Scenarios, States, alike_once
+from tranchelab.models.scenarios import ScenarioModel, Scenarios, States
 
 # Recovery has a corner where it reaches zero, which needs finer states than a smooth model.
 REFINEMENT = 4
@@ -44,8 +44,8 @@ class HullWhiteGaussian(ScenarioModel):
     def states(self, pool: Pool, times: Array, resolution: float) -> States:
         dates = np.unique(np.concatenate([[1.0], times, pool.schedule(self.maturity).times]))
         # The states belong round the refitted thresholds, and refitting needs states.
-        rough = self._copula.states(pool, dates, 1)
-        return self._copula.states(self._refitted(rough, pool), dates, REFINEMENT * resolution)
+        rough = self._refitted(self._copula.states(pool, dates, 1), pool, tolerance=1e-4)
+        return self._copula.states(rough, dates, REFINEMENT * resolution)
 
     def conditional(self, states: States, pool: Pool, times: Array) -> Scenarios:
         return self._with_rule(states, self._refitted(states, pool), times)
@@ -55,8 +55,9 @@ class HullWhiteGaussian(ScenarioModel):
         recoveries = hull_white_recovery(np.clip(chances[..., :1], 0, 1))
         return Scenarios(states.weights, chances[..., 1:], recoveries)
 
-    def _refitted(self, states: States, pool: Pool) -> Pool:
-        """The pool with hazard rates that give its spreads under the recovery rule."""
+    def _refitted(self, states: States, pool: Pool, tolerance: float = 1e-12) -> Pool:
+        """The pool with hazard rates that give its spreads under the rule. Equal names are one."""
+        pool = pool.select(0) if pool.is_homogeneous else pool
         schedule = pool.schedule(self.maturity)
         wanted = pool.par_spreads(self.maturity)
         # The secant method, on the logarithms of the multiple and of the spread.
@@ -69,8 +70,8 @@ class HullWhiteGaussian(ScenarioModel):
             paid = states.weights @ (given.probabilities * (1 - given.recoveries))
             annuity = schedule.annuity(states.weights @ given.probabilities)
             spreads = schedule.protection(paid) / annuity
-            miss = np.log((spreads + 1e-30) / (alike_once(wanted) + 1e-30))
-            if np.abs(miss).max() < 1e-12:
+            miss = np.log((spreads + 1e-30) / (wanted + 1e-30))
+            if np.abs(miss).max() < tolerance:
                 return trial
             np.divide(miss - before, step, out=slope, where=np.abs(step) > 1e-12)
             step, before = -miss / np.clip(slope, 0.2, 5), miss
