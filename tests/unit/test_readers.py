@@ -139,6 +139,8 @@ def test_non_numbers(text):
         "name,5y bid,5y ask,5y change|NA,39,41,-2|B,59,61,3",
         "name,cds|NA,39/41|B,60bp|Average,50|Source: a dealer",
         "name,5Y,notional|NA,40,10m|B,60,10m|Total,,20m",
+        "```|name,5Y|NA\0,40|B,60|```",
+        "name;5Y|NA;４０．０|B;60",
         "sep=;|name;5Y|NA;40;|B;60;",
     ],
 )
@@ -146,6 +148,10 @@ def test_layouts_of_a_pool_with_a_company_called_na(saved, text):
     pool = read_pool(saved(text))
     assert pool.names == ("NA", "B")
     assert (pool.tenors.tolist(), pool.spreads.ravel().tolist()) == ([5], approx([0.004, 0.006]))
+
+
+def test_an_accent_stored_apart_from_its_letter(saved):
+    assert read_pool(saved("name,5Y|Be\u0301ta,40")).names == ("Béta",)
 
 
 def test_total_is_also_a_company(saved):
@@ -199,6 +205,7 @@ def test_an_ambiguous_pool_names_the_place_and_the_keyword(
         ("name,5Y|A,40|B,-5", "row 3, column 2"),
         ("name,5Y|A,40|B,#REF!", "'B' has no spread"),
         ("name,5Y|A,40|,50", "expected a name"),
+        ("3Y,5Y|30,40|50,60", "expected a column of names"),
         ("name,5Y bid|A,40", "needs its ask"),
         ("name,bid,ask|A,42,40", "no lower than its bid"),
         ("name;5Y|A;40.5|B;50,5", "row 3, column 2.*decimal="),

@@ -34,7 +34,7 @@ class Numbers:
             return None
         mark = "." if isinstance(text, Stored) else self.mark
         found = number(text, mark or ".")
-        if mark is None and found and found != number(text, ","):
+        if mark is None and found and number(text, ",") not in (None, found):
             problem = (
                 f"the mark in {text!r} may be for decimals or thousands; pass decimal='.' or ','"
             )

@@ -4,6 +4,7 @@ import codecs
 import csv
 import io
 import re
+import unicodedata
 import warnings
 import zipfile
 from collections.abc import Iterable, Iterator
@@ -72,7 +73,7 @@ def _limit_cells(source: str, cells: int) -> None:
 
 def _decode(source: str, data: bytes, encoding: str | None) -> str:
     known = next((name for name, marks in MARKS.items() if data.startswith(marks)), encoding)
-    if known is None and b"\0" in data[:200]:
+    if known is None and b"\0" in data[:4]:
         known = "utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"
     try:
         return data.decode(known or "utf-8")
@@ -94,7 +95,10 @@ def _decode(source: str, data: bytes, encoding: str | None) -> str:
 
 
 def _tidy(cell: str) -> str:
-    return cell.strip().strip("\ufeff\u200b\u200e\u200f\x1a").strip()
+    """Trim what cannot be seen, and spell each accented letter in one way."""
+    return unicodedata.normalize(
+        "NFC", cell.strip().strip("\0\ufeff\u200b\u200e\u200f\x1a").strip()
+    )
 
 
 def _split(source: str, text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:

@@ -60,6 +60,8 @@ def read_pool(
     size_column = _size_column(table)
     by_tenor = _spread_columns(table)
     used = [recovery_column, size_column, *(k for group in by_tenor.values() for k in group)]
+    if name_column in used:
+        raise table.error(None, name_column, "expected a column of names, first or headed 'name'")
     numbers = Numbers(table, used, decimal)
     names = [str(name) for name in table.cells(name_column)]
     numbers.refuse(name_column, [not n or n.startswith("#N/A") for n in names], "a name")

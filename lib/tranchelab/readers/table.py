@@ -19,7 +19,7 @@ HeaderTest = Callable[[list[str], list[str]], bool]
 
 MAX_TITLE_ROWS = 200
 NOTE = re.compile(
-    r"(sources?|notes?|disclaimer|copyright|generated|exported)\b|[#*©]|(\S+ ){6}", re.I
+    r"(sources?|notes?|disclaimer|copyright|generated|exported)\b|[#*©`]|(\S+ ){6}", re.I
 )
 
 
