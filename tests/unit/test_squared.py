@@ -189,6 +189,43 @@ def test_spread_slopes_match_bumping_each_name(model, engine, tolerance):
     np.testing.assert_allclose(slopes, expected, rtol=tolerance, atol=1e-15)
 
 
+@pytest.mark.parametrize(
+    "model",
+    [
+        GAUSSIAN,
+        tl.Gaussian(1.0),
+        tl.StudentT(0.2, dof=5),
+        tl.DoubleT(0.3),
+        tl.StochasticCorrelation(0.4, 0.5, 0.3),
+        tl.CompositeBasket(0.3, 0.4, 0.01),
+        tl.HazardScenarios([0.02, 0.1], [0.7, 0.3], recovery=0.4),
+    ],
+    ids=lambda model: type(model).__name__,
+)
+def test_hedge_notionals_match_repricing_under_every_model(model):
+    deal = replace(SMALL, maturity=1)
+    par = tl.price(deal, MIXED, model).par_spread
+    hedges = tl.hedge_notionals(deal, MIXED, model)
+    for name in (0, 3, 7):
+        ends = [MIXED.with_spreads(MIXED.spreads + d * np.eye(8)[:, [name]]) for d in (-1e-5, 1e-5)]
+        ours = np.diff([tl.price(deal, end, model).upfront(par) for end in ends])
+        swap = tl.CDS(name, maturity=1)
+        its = np.diff([tl.price(swap, end).upfront(MIXED.par_spreads(1)[name]) for end in ends])
+        assert hedges[name] == pytest.approx((ours / its).item(), rel=2e-3, abs=2e-5)
+
+
+@pytest.mark.parametrize("premium", ["outstanding", "original"])
+def test_deltas_and_value_on_default_of_one_whole_child_are_the_childs(premium):
+    pool = MIXED.replace(convention=tl.Convention(tranche_premium=premium))
+    child = tl.Tranche(0.05, 0.7)
+    results = []
+    for contract in (child, tl.CDOSquared(np.ones((8, 1)), [child], 0, 1)):
+        book = tl.Portfolio(tl.Position.at_market(contract, 1, pool, GAUSSIAN), pool, GAUSSIAN)
+        shocks = [tl.Shock(defaults=range(n), years=0.5) for n in (1, 4, 8)]
+        results.append([*tl.deltas(contract, pool, GAUSSIAN), *book.hedged().pnl(shocks)])
+    np.testing.assert_allclose(*results, rtol=1e-5)
+
+
 def test_an_executor_changes_no_digit():
     contracts = [SMALL, tl.Tranche(0.1, 0.3), tl.NthToDefault(2)]
     spawned = ProcessPoolExecutor(2, mp_context=get_context("spawn"))

@@ -18,10 +18,7 @@ from tranchelab.engines.simulation import Simulation
 from tranchelab.errors import InputError
 from tranchelab.market.convention import Schedule
 from tranchelab.market.pool import Pool
-from tranchelab.models.scenarios import Model, ScenarioModel
-
-# Above this a name's fate is a step in the factor, and a wider spread moves the states themselves.
-MAX_SMOOTH_CORRELATION = 0.9999
+from tranchelab.models.scenarios import Model, ScenarioModel, Scenarios
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,19 +68,32 @@ def parent_slopes(
 ) -> Array | None:
     """The change in one parent's legs, (2, names), as each name alone takes its ``wider`` curve.
 
-    None if the model has no states that can be held still.
+    None if the model has no states, or if holding them still gives no derivative.
     """
     engine = _choose_engine(model, engine)
-    rho = getattr(getattr(model, "copula", model), "rho", 0)
-    if not isinstance(model, ScenarioModel) or np.max(rho) > MAX_SMOOTH_CORRELATION:
+    if not isinstance(model, ScenarioModel):
         return None
     schedule = pool.schedule(maturity)
     states = model.states(pool, schedule.times, len(pool))
-    change = partial(simulated_changes, engine=engine) if isinstance(engine, Simulation) else None
-    blocks = zip(*(model.blocks(states, p, schedule.times) for p in (pool, wider)), strict=True)
-    paid, repaid = np.dstack([(change or exact_changes)(layers, *pair) for pair in blocks])
+    blocks = (model.blocks(states, curves, schedule.times) for curves in (pool, wider))
+    changes = []
+    for now, moved in zip(*blocks, strict=True):
+        if _moves_a_certainty(now, moved):
+            return None
+        if isinstance(engine, Simulation):
+            changes.append(simulated_changes(layers, now, moved, engine))
+        else:
+            changes.append(exact_changes(layers, now, moved))
+    paid, repaid = np.dstack(changes)
     annuity = -_written_down(paid, repaid, pool) @ schedule.annuity_weights
     return np.array([annuity, schedule.protection(paid)])
+
+
+def _moves_a_certainty(now: Scenarios, moved: Scenarios) -> bool:
+    """Whether probabilities of 0 or 1 move, as at a correlation of one, where states must too."""
+    shift = np.abs(moved.probabilities - now.probabilities) * now.weights[:, None]
+    certain = now.probabilities * (1 - now.probabilities) < 1e-12
+    return bool(((shift * certain).sum(axis=(1, 2)) > 1e-3 * shift.sum(axis=(1, 2))).any())
 
 
 def _choose_engine(model: Model | None, engine: Engine | None) -> Engine:
