@@ -13,6 +13,7 @@ from scipy import sparse
 
 from tranchelab.checks import Array, check_count, check_kind
 from tranchelab.engines.engine import BaseLosses, Engine
+from tranchelab.engines.grid import CHUNK_CELLS
 from tranchelab.errors import InputError
 from tranchelab.market.pool import Pool
 from tranchelab.models.scenarios import Copula, Model, ScenarioModel, Scenarios
@@ -157,9 +158,12 @@ def _base_means(weights: Array, times: Array, strikes: Array, draws: Draws) -> A
     notional = weights[draws.name, None]
     loss = draws.totals(notional * (1 - draws.recoveries), times)
     recovered = draws.totals(notional * draws.recoveries, times)
-    lost = [np.minimum(loss, k).mean(axis=0) for k in strikes]
-    repaid = [np.maximum(recovered - (1 - k), 0).mean(axis=0) for k in strikes]
-    return np.array([lost, repaid]).transpose(0, 2, 1)
+    # A loss distribution asks for hundreds of strikes, so take as many at once as fit the cache.
+    together = max(1, CHUNK_CELLS // loss.size)
+    blocks = np.split(strikes[:, None, None], range(together, len(strikes), together))
+    lost = np.vstack([np.minimum(loss, k).mean(axis=1) for k in blocks])
+    repaid = np.vstack([np.maximum(recovered - (1 - k), 0).mean(axis=1) for k in blocks])
+    return np.array([lost.T, repaid.T])
 
 
 def _from_copula(
