@@ -156,3 +156,11 @@ def test_exhibit_5s_equity_correlation():
     pool = tl.Pool.homogeneous(125, index.running, 0.4, DISCOUNT)
     roots = tl.compound_correlations(tranches[0], pool, copula=tl.HullWhiteGaussian)
     assert roots == pytest.approx([0.134], abs=0.001)
+
+
+def test_the_corner_in_the_rule_leaves_no_ripple_across_correlations():
+    # Base correlation subtracts prices at nearby correlations, which magnifies any ripple.
+    pool, base = tl.Pool.homogeneous(125, 0.0036, 0.4, DISCOUNT), tl.Tranche(0, 0.15)
+    rhos = np.linspace(0.3, 0.45, 12)
+    legs = [tl.price(base, pool, tl.HullWhiteGaussian(rho)).protection for rho in rhos]
+    assert legs == pytest.approx(np.polyval(np.polyfit(rhos, legs, 3), rhos), abs=5e-6)

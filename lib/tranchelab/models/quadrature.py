@@ -12,15 +12,20 @@ WORST, BEST = -5.5, 4.5
 SETTLED = 6.5
 # A name that turns from safe to doomed within this width is treated as a step.
 STEP_WIDTH = 1e-3
+# The trapezium rule's error from a corner, x of a step past a state, goes as x² - x + 1/6.
+HARMLESS = 0.5 - np.sqrt(1 / 12)
 
 
-def normal_states(thresholds: Array, rho: Array, resolution: float) -> States:
+def normal_states(
+    thresholds: Array, rho: Array, resolution: float, corner: float | None = None
+) -> States:
     """States of Z for names that default when sqrt(rho) Z + sqrt(1 - rho) e < threshold.
 
     ``thresholds`` is (names, dates) and ``rho`` has one entry a name; either may have a single
     row for all. The trapezium rule converges geometrically on a smooth integrand, once its step
     resolves the sharpest feature. That is a tranche's kink, blurred by binomial noise, so the
-    step shrinks as correlation and the number of names (``resolution``) grow.
+    step shrinks as correlation and the number of names (``resolution``) grow. If the integrand
+    has a ``corner`` at some value of Z, the states are shifted to where it does least harm.
     """
     rho = np.broadcast_to(rho, max(len(thresholds), len(rho)))
     exposed = rho > 0
@@ -37,12 +42,13 @@ def normal_states(thresholds: Array, rho: Array, resolution: float) -> States:
     if smooth.size < widths.size:
         return _between_jumps(centres[widths < STEP_WIDTH].ravel(), step if smooth.size else None)
     reach = SETTLED * widths[:, None]
-    return _merged_lattice(step, (centres - reach).ravel(), (centres + reach).ravel())
+    shift = 0.0 if corner is None else (corner - HARMLESS * step) % step
+    return _merged_lattice(step, shift, (centres - reach).ravel(), (centres + reach).ravel())
 
 
-def _merged_lattice(step: float, starts: Array, ends: Array) -> States:
+def _merged_lattice(step: float, shift: float, starts: Array, ends: Array) -> States:
     """Evenly spaced states, with each run in which no name's fate is open merged into one."""
-    nodes = step * np.arange(-np.ceil(8.5 / step), np.ceil(8.5 / step) + 1)
+    nodes = shift + step * np.arange(-np.ceil(8.5 / step), np.ceil(8.5 / step) + 1)
     weights = np.exp(-(nodes**2) / 2)
     weights /= weights.sum()
     opened = np.searchsorted(np.sort(starts), nodes)

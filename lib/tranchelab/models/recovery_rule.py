@@ -2,14 +2,17 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import ndtri
 
 from tranchelab.checks import Array, check_fraction, check_scalar, check_years
 from tranchelab.errors import CalibrationError
 from tranchelab.market.pool import Pool
 from tranchelab.market.survival import SurvivalCurve
 from tranchelab.models.gaussian import Gaussian
-from tranchelab.models.scenarios import ScenarioModel, Scenarios, States
+from tranchelab.models.quadrature import normal_states
+from tranchelab.models.scenarios import ScenarioModel, Scenarios, States, alike_once
 
+BEST_RECOVERY, SLOPE = 0.52, 6.9
 # Recovery has a corner where it reaches zero, which needs finer states than a smooth model.
 REFINEMENT = 4
 MAX_STEPS = 50
@@ -23,7 +26,7 @@ def hull_white_recovery(one_year: ArrayLike) -> Array:
     >>> hull_white_recovery([0.0, 0.02, 0.10]).round(3).tolist()
     [0.52, 0.382, 0.0]
     """
-    return np.maximum(0.52 - 6.9 * check_fraction(one_year, "default rate"), 0)
+    return np.maximum(BEST_RECOVERY - SLOPE * check_fraction(one_year, "default rate"), 0)
 
 
 class HullWhiteGaussian(ScenarioModel):
@@ -44,8 +47,16 @@ class HullWhiteGaussian(ScenarioModel):
     def states(self, pool: Pool, times: Array, resolution: float) -> States:
         dates = np.unique(np.concatenate([[1.0], times, pool.schedule(self.maturity).times]))
         # The states belong round the refitted thresholds, and refitting needs states.
-        rough = self._refitted(self._copula.states(pool, dates, 1), pool, tolerance=1e-4)
-        return self._copula.states(rough, dates, REFINEMENT * resolution)
+        rough = self._refitted(self._states(pool, dates, REFINEMENT), pool, tolerance=1e-4)
+        return self._states(rough, dates, REFINEMENT * resolution)
+
+    def _states(self, pool: Pool, dates: Array, resolution: float) -> States:
+        """Equal names reach zero recovery together, so their states are placed to suit that."""
+        thresholds = ndtri(alike_once(pool.curve.default_probability(dates)))
+        rho, corner = float(self.rho), None
+        if len(thresholds) == 1 and rho and np.isfinite(one_year := thresholds[0, dates == 1][0]):
+            corner = (one_year - np.sqrt(1 - rho) * ndtri(BEST_RECOVERY / SLOPE)) / np.sqrt(rho)
+        return normal_states(thresholds, np.array([rho]), resolution, corner)
 
     def conditional(self, states: States, pool: Pool, times: Array) -> Scenarios:
         return self._with_rule(states, self._refitted(states, pool), times)
