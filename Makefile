@@ -7,12 +7,12 @@ SUMMARIES := book/reference/scorecard.ipynb book/index.ipynb
 # Notebook kernels are started by name, so the environment must come first on the path.
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: book test lint unit notebooks lab refresh bench
+.PHONY: book test lint unit notebooks site install-test lab refresh bench
 
 book: $(READY)
 	$(BIN)/jupyter-book build . --all -W -n --keep-going
 
-test: lint unit notebooks
+test: lint unit notebooks site install-test
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -24,6 +24,12 @@ unit: $(READY)
 
 notebooks: $(READY)
 	$(BIN)/pytest --nbval --nbval-current-env --nbval-sanitize-with tests/nbval.cfg $(NOTEBOOKS)
+
+site: $(READY)
+	$(BIN)/pytest tests/site
+
+install-test: $(READY)
+	$(BIN)/pytest tests/install
 
 lab: $(READY)
 	$(BIN)/jupyter lab book

@@ -4,6 +4,7 @@ Rates, spreads and strikes are decimals, times are years, and values are per uni
 notional.
 """
 
+from tranchelab.calibration.arbitrage import Arbitrage, find_arbitrage
 from tranchelab.calibration.base import base_correlations
 from tranchelab.calibration.bump import correlation_bumps
 from tranchelab.calibration.compound import compound_correlations
@@ -68,6 +69,7 @@ from tranchelab.risk.systemic import spread_sensitivities, systemic_risk
 __all__ = [
     "CDS",
     "CMDS",
+    "Arbitrage",
     "BaseCorrelation",
     "Binomial",
     "BlackCox",
@@ -125,6 +127,7 @@ __all__ = [
     "counterparty_risk",
     "deltas",
     "expected_loss",
+    "find_arbitrage",
     "forward_legs",
     "hedge_notionals",
     "hull_white_recovery",

@@ -1,0 +1,47 @@
+format: jb-book
+root: book/index
+parts:
+  - caption: Foundations
+    chapters:
+      - file: book/foundations/default-risk
+      - file: book/foundations/default-swaps
+      - file: book/foundations/loss-distributions
+      - file: book/foundations/tranches
+      - file: book/foundations/baskets
+      - file: book/foundations/implied-correlation
+  - caption: The papers
+    chapters:
+      - file: book/papers/sovereign-cdo
+      - file: book/papers/lh-plus
+      - file: book/papers/correlation-bump
+      - file: book/papers/implied-copula
+      - file: book/papers/implied-copula-bespoke
+      - file: book/papers/cdo-squared
+      - file: book/papers/constant-maturity
+      - file: book/papers/espri
+  - caption: The desk
+    chapters:
+      - file: book/desk/tranche-greeks
+      - file: book/desk/cds-options
+      - file: book/desk/skew-models
+      - file: book/desk/relative-value
+      - file: book/desk/correlation-trades
+      - file: book/desk/leveraged-super-senior
+      - file: book/desk/principal-protection
+  - caption: Going further
+    chapters:
+      - file: book/further/model-risk
+      - file: book/further/your-own-data
+  - caption: Reference
+    chapters:
+      - file: book/reference/scorecard
+      - file: book/reference/errata
+      - file: book/reference/sources
+      - file: book/reference/notation
+      - file: book/reference/glossary
+      - file: book/reference/conventions
+      - file: book/reference/files
+      - file: book/reference/api
+      - file: book/reference/performance
+      - file: book/reference/architecture
+      - file: book/reference/bibliography

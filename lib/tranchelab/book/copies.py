@@ -1,0 +1,89 @@
+"""Write the book out for a reader, with or without the solutions."""
+
+import json
+import re
+from pathlib import Path
+from typing import Any
+
+from tranchelab.book.files import shipped_root
+from tranchelab.errors import InputError
+
+# Chosen by suffix, so that a checkout's reports and other leavings are not handed on.
+SUFFIXES = {".ipynb", ".md", ".bib", ".css", ".js", ".png", ".csv"}
+ANSWER_CELL: dict[str, Any] = {
+    "cell_type": "code",
+    "execution_count": None,
+    "metadata": {},
+    "outputs": [],
+    "source": ["# Your answer"],
+}
+
+
+def copy_book(folder: str | Path, *, solutions: bool = True) -> list[Path]:
+    """Write the book into ``folder`` and return the files written.
+
+    A file that is already there and the same is left alone. If any differs, nothing is written.
+    """
+    folder = Path(folder).expanduser()
+    wanted = {folder / name: content for name, content in _contents(solutions).items()}
+    new = {path: data for path, data in wanted.items() if not _holds(path, data)}
+    blocked = {path for path in new if path.exists() or path.is_symlink()}
+    blocked |= {up for path in new for up in path.parents if up.exists() and not up.is_dir()}
+    if blocked:
+        others = f" and {len(blocked) - 1} more" if len(blocked) > 1 else ""
+        raise InputError(
+            f"the copy would overwrite {min(blocked)}{others}. Nothing was written; "
+            "choose another folder"
+        )
+    for path, data in new.items():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with path.open("xb") as file:
+            file.write(data)
+    return list(new)
+
+
+def _holds(path: Path, data: bytes) -> bool:
+    return path.is_file() and path.read_bytes() == data
+
+
+def _contents(solutions: bool) -> dict[Path, bytes]:
+    root = shipped_root()
+    names = [Path("_config.yml"), Path("_toc.yml"), Path("LICENSE")]
+    for path in sorted([*root.glob("book/**/*"), *root.glob("data/**/*")]):
+        if path.suffix in SUFFIXES and path.parent.name != ".ipynb_checkpoints":
+            names.append(path.relative_to(root))
+    contents = {name: (root / name).read_bytes() for name in names}
+    for name in names:
+        if name.suffix == ".ipynb" and not solutions:
+            notebook = json.loads(contents[name])
+            notebook["cells"] = without_solutions(notebook["cells"])
+            contents[name] = (json.dumps(notebook, indent=1, ensure_ascii=False) + "\n").encode()
+    return contents
+
+
+def without_solutions(cells: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """A notebook's cells with an empty one in place of each solution.
+
+    Hidden cells among the exercises go too, because they check the answers and so give them away.
+    """
+    kept: list[dict[str, Any]] = []
+    in_exercises = in_solution = False
+    for cell in cells:
+        if cell["cell_type"] != "markdown":
+            is_check = in_exercises and "remove-cell" in cell["metadata"].get("tags", [])
+            kept += [] if in_solution or is_check else [cell]
+            continue
+        # One cell of text can end a solution, set the next exercise and start its solution.
+        text = "".join(cell["source"])
+        in_exercises |= "```{exercise}" in text
+        outside, starts = "", False
+        for part in re.split(r"(```\{solution-start\}|```\{solution-end\}\s*```)", text):
+            if part.startswith("```{solution-"):
+                in_solution = starts = part.endswith("start}")
+            elif not in_solution:
+                outside += part
+        if outside.strip():
+            kept.append({**cell, "source": outside.strip().splitlines(keepends=True)})
+        if starts:
+            kept.append({**ANSWER_CELL, "id": f"{cell['id']}-answer"})
+    return kept

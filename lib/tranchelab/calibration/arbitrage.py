@@ -1,0 +1,126 @@
+"""A check on tranche quotes that needs no model of correlation."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.optimize import linprog
+
+from tranchelab.checks import Array, check_kind, check_recovery, check_scalar
+from tranchelab.contracts.quote import Quote
+from tranchelab.contracts.swaps import Index
+from tranchelab.contracts.tranche import Tranche
+from tranchelab.errors import CalibrationError, InputError
+from tranchelab.market.pool import Pool
+
+# A smaller profit is within the linear programme's own tolerance.
+NEGLIGIBLE = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Arbitrage:
+    """A trade whose present value is at least ``profit``, whoever defaults and whenever.
+
+    ``notionals`` is the protection to sell at each quote (negative to buy), none larger than one.
+    """
+
+    notionals: Array
+    profit: float
+
+
+def find_arbitrage(
+    quotes: Iterable[Quote], pool: Pool, *, max_recovery: float = 0.75
+) -> Arbitrage | None:
+    """The best riskless trade among tranche and index quotes of any maturities, or None.
+
+    Cut the pool into slices at the quoted strikes. Under any model, a slice's expected loss grows
+    with time and is no larger than that of the slice below. A linear programme looks for such
+    losses that reprice the quotes; if there are none, its dual is the trade.
+
+    Only the pool's discount curve and convention are used. Recoveries may be anything up to
+    ``max_recovery``, a decimal. See :doc:`/book/further/your-own-data`.
+
+    >>> import tranchelab as tl
+    >>> pool = tl.Pool.homogeneous(125, 0.005, recovery=0.4, discount=tl.DiscountCurve.flat(0.04))
+    >>> junior, senior = tl.Tranche(0.03, 0.07), tl.Tranche(0.07, 0.1)
+    >>> quotes = [tl.Quote(junior, 0.0, upfront=0.04), tl.Quote(senior, 0.0, upfront=0.05)]
+    >>> trade = find_arbitrage(quotes, pool)
+    >>> trade.notionals.round(6).tolist(), round(trade.profit, 6)
+    ([-1.0, 1.0], 0.01)
+    """
+    check_kind(pool, "pool", Pool, "Pool.from_spreads(spreads, recovery, discount)")
+    max_recovery = check_scalar(check_recovery(max_recovery), "max_recovery")
+    quotes = list(quotes)
+    if not quotes:
+        raise InputError("expected at least one quote")
+    for quote in quotes:
+        check_kind(quote, "each quote", Quote, "Quote(Tranche(0.03, 0.07), running=0.0108)")
+        check_kind(quote.contract, "each quoted contract", (Tranche, Index), "Tranche(0.03, 0.07)")
+    strikes = np.unique(np.round([0, 1, *(k for quote in quotes for k in _ends(quote))], 12))
+    times = np.unique(
+        np.concatenate([pool.convention.dates(q.contract.maturity) for q in quotes]).round(9)
+    )
+    rows, prices = zip(*(_pricing_row(q, pool, strikes, times) for q in quotes), strict=True)
+    rules, limits = _rules(np.diff(strikes), len(times), max_recovery)
+    # Each quote may be missed in either direction, and the total miss is minimised.
+    misses = np.hstack([np.eye(len(quotes)), -np.eye(len(quotes))])
+    rules.resize(len(limits), len(rows[0]) + 2 * len(quotes))
+    result = linprog(
+        np.concatenate([np.zeros(len(rows[0])), np.ones(2 * len(quotes))]),
+        A_ub=rules,
+        b_ub=limits,
+        A_eq=np.hstack([np.array(rows), misses]),
+        b_eq=prices,
+    )
+    if result.fun is None or not result.success:
+        raise CalibrationError(f"The search for an arbitrage failed: {result.message}")
+    if result.fun < NEGLIGIBLE:
+        return None
+    return Arbitrage(np.asarray(result["eqlin"].marginals) + 0.0, float(result.fun))
+
+
+def _ends(quote: Quote) -> tuple[float, float]:
+    contract = quote.contract
+    return (contract.attach, contract.detach) if isinstance(contract, Tranche) else (0.0, 1.0)
+
+
+def _pricing_row(quote: Quote, pool: Pool, strikes: Array, times: Array) -> tuple[Array, float]:
+    """The quote as a linear equation in the fractions lost, then amortised, by slice and date."""
+    attach, detach = _ends(quote)
+    shares = np.diff(np.clip(strikes, attach, detach)) / (detach - attach)
+    schedule, convention = pool.schedule(quote.contract.maturity), pool.convention
+    is_index = isinstance(quote.contract, Index)
+    shrinks = is_index or convention.tranche_premium == "outstanding"
+    amortises = is_index or convention.amortise_recoveries
+    premium_lost = shrinks * quote.running * schedule.annuity_weights
+    by_date = np.zeros((2, len(times)))
+    by_date[:, np.searchsorted(times, schedule.times - 1e-8)] = (
+        schedule.protection_weights + premium_lost,
+        amortises * premium_lost,
+    )
+    row = (shares[:, None] * by_date[:, None, :]).ravel()
+    return row, quote.upfront + quote.running * schedule.riskless_annuity
+
+
+def _rules(widths: Array, dates: int, max_recovery: float) -> tuple[Any, Array]:
+    """Inequalities that every path of defaults obeys, and so every expectation too."""
+    slices = len(widths)
+    growth = np.eye(dates) - np.eye(dates, k=-1)
+    in_time = sparse.kron(np.eye(slices), growth)
+    upwards = sparse.kron(np.diff(np.eye(slices), axis=0), np.eye(dates))
+    whole_pool = sparse.kron(widths[None], growth)
+    each = sparse.identity(slices * dates)
+    blocks: Any = [
+        [-in_time, None],  # What is lost stays lost,
+        [None, -in_time],  # and what is amortised stays so.
+        [upwards, None],  # Losses fill the structure from the bottom,
+        [None, -upwards],  # and recoveries from the top.
+        [-max_recovery * whole_pool, (1 - max_recovery) * whole_pool],
+        [each, each],  # Together they take no more than the whole slice.
+    ]
+    rules = sparse.bmat(blocks)
+    limits = np.zeros(rules.shape[0])
+    limits[-slices * dates :] = 1
+    return rules, limits

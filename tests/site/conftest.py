@@ -1,0 +1,82 @@
+"""A browser, and the book built from its stored outputs, which nbval has checked."""
+
+import os
+import shutil
+import subprocess
+import sys
+import threading
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+from tranchelab.book.copies import copy_book
+
+BROWSERS = ("chromium", "google-chrome", "chromium-browser")
+# The browser itself must not reach past this machine, whatever a page asks for.
+OFFLINE = [
+    "--disable-background-networking",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+]
+
+
+class QuietHandler(SimpleHTTPRequestHandler):
+    def log_message(self, *_):
+        pass
+
+
+@pytest.fixture(scope="session")
+def browser():
+    executable = next(filter(None, map(shutil.which, BROWSERS)), None)
+    if executable is None:
+        stop = pytest.fail if os.environ.get("REQUIRE_BROWSER") else pytest.skip
+        stop("no Chromium or Chrome on the path, so the built pages were not tested")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=executable, args=OFFLINE)
+
+
+@pytest.fixture
+def page(browser):
+    with browser.new_context(viewport={"width": 1400, "height": 1000}) as context:
+        context.set_default_timeout(90_000)
+        yield context.new_page()
+
+
+@pytest.fixture(scope="session")
+def html(browser, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("book")
+    copy_book(folder)
+    config = folder / "_config.yml"
+    stored = config.read_text("utf-8").replace("notebooks: force", 'notebooks: "off"')
+    config.write_text(stored, "utf-8")
+    build = shutil.which("jupyter-book", path=os.path.dirname(sys.executable))
+    subprocess.run([build, "build", folder, "-W", "-n", "--keep-going", "-q"], check=True)
+    return folder / "_build" / "html"
+
+
+@pytest.fixture(scope="session")
+def site(html):
+    """The address at which the pages are served."""
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(QuietHandler, directory=html)) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}/"
+        server.shutdown()
+
+
+@pytest.fixture
+def move_slider(page):
+    """Click the far end of a figure's slider, and wait until other numbers are drawn."""
+
+    def move(figure):
+        rail = figure.locator(".slider-rail-touch-rect")
+        rail.scroll_into_view_if_needed()
+        drawn = "figure => JSON.stringify(figure.data.map(trace => trace.y))"
+        before = figure.evaluate(drawn)
+        at_start = figure.evaluate("figure => figure.layout.sliders[0].active == 0")
+        box = rail.bounding_box()
+        page.mouse.click(box["x"] + (box["width"] - 5 if at_start else 5), box["y"] + 15)
+        changed = f"([figure, before]) => ({drawn})(figure) != before"
+        page.wait_for_function(changed, arg=[figure.element_handle(), before])
+
+    return move

@@ -1,0 +1,94 @@
+"""The built pages, as a reader meets them."""
+
+import re
+from functools import cache
+from pathlib import Path
+from urllib.parse import unquote, urlsplit
+
+import nbformat
+import pytest
+from nbclient import NotebookClient
+from playwright.sync_api import expect
+
+ROOT = Path(__file__).parents[2]
+PAGES = re.findall(r"(?:file|root): (\S+)", (ROOT / "_toc.yml").read_text("utf-8"))
+WITH_SLIDERS = [
+    path.relative_to(ROOT).with_suffix("").as_posix()
+    for path in sorted(ROOT.glob("book/[!.]*/*.ipynb"))
+    if "slider-figure" in path.read_text("utf-8")
+]
+expect.set_options(timeout=60_000)
+
+
+@cache
+def anchors(path):
+    return set(re.findall(r'\bid="([^"]+)"', path.read_text("utf-8")))
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_a_page_is_whole_with_no_network(page, site, html, name):
+    requests, faults = [], []
+    page.on("request", lambda request: requests.append(request.url))
+    page.on("response", lambda reply: reply.status >= 400 and faults.append(reply.url))
+    page.on("pageerror", lambda error: faults.append(error.message))
+    page.goto(f"{site}{name}.html", wait_until="networkidle")
+
+    expect(page.locator("article .math:not(:has(mjx-container))")).to_have_count(0)
+    assert page.locator("mjx-merror, mjx-mtext[style*='color: red']").count() == 0
+    assert not re.search(r"\{(glue|term|doc|cite|numref)", page.inner_text("article.bd-article"))
+    assert [url for url in requests if not url.startswith((site, "data:", "blob:"))] == []
+    assert faults == []
+    assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
+    for link in set(page.evaluate("[...document.links].map(link => link.href)")):
+        if link.startswith(site):
+            parts = urlsplit(link)
+            target = html / unquote(parts.path[1:])
+            assert target.is_file(), link
+            assert not parts.fragment or unquote(parts.fragment) in anchors(target), link
+
+
+def test_search_finds_base_correlation(page, site):
+    page.goto(f"{site}search.html?q=base+correlation")
+    expect(page.locator("#search-results a[href*='implied-correlation']").first).to_be_visible()
+
+
+def test_there_are_sliders():
+    assert len(WITH_SLIDERS) >= 5
+
+
+@pytest.mark.parametrize("name", WITH_SLIDERS)
+def test_a_slider_moves_its_figure(page, site, move_slider, name):
+    page.goto(f"{site}{name}.html", wait_until="networkidle")
+    figures = page.locator(".slider-figure").all()
+    assert figures
+    for figure in figures:
+        move_slider(figure)
+
+
+def test_a_solution_unfolds(page, site):
+    page.goto(f"{site}book/foundations/tranches.html", wait_until="networkidle")
+    solution = page.locator(".solution").first
+    assert solution.bounding_box()["height"] < 100
+    solution.locator(".admonition-title").click()
+    expect(solution).not_to_have_class(re.compile("toggle-hidden"))
+    solution.locator(".cell_output").first.hover()
+    assert solution.bounding_box()["height"] > 200
+
+
+def test_a_notebook_downloads_and_runs(page, site, tmp_path):
+    page.goto(f"{site}book/foundations/tranches.html", wait_until="networkidle")
+    page.get_by_label("Download this page").click()
+    with page.context.expect_event("page"), page.expect_download() as download:
+        page.locator("a.btn-download-source-button").click()
+    notebook = nbformat.read(download.value.path(), 4)
+    NotebookClient(notebook, resources={"metadata": {"path": tmp_path}}).execute()
+    assert notebook.cells[-1].outputs[0].text.startswith("Published figures in this chapter")
+
+
+def test_the_menu_works_on_a_phone(page, site):
+    page.set_viewport_size({"width": 390, "height": 800})
+    page.goto(f"{site}book/index.html", wait_until="networkidle")
+    page.locator(".primary-toggle:visible").click()
+    page.locator(".bd-links a[href$='baskets.html']:visible").click()
+    page.wait_for_url("**/baskets.html", wait_until="networkidle")
+    assert page.evaluate("document.documentElement.scrollWidth") <= 390
