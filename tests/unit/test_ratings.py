@@ -36,6 +36,12 @@ def test_a_falling_default_rate_is_named():
         curve_from_defaults(pd.DataFrame([[0, 0.01], [0.05, 0.02]], ["A", "B"]))
 
 
+@pytest.mark.parametrize("years", [[1, 2, 5], ["Y1", "Y3", "Y5"]])
+def test_a_table_that_skips_years_is_refused(years):
+    with pytest.raises(tl.InputError, match="every year in turn"):
+        curve_from_defaults(pd.Series([0.01, 0.02, 0.05], years))
+
+
 def test_the_generator_is_exact_when_only_one_move_is_possible():
     matrix = pd.DataFrame([[0.9, 0.1], [0, 1]], ["B", "D"], ["B", "D"])
     assert expm(2.5 * generator(matrix).to_numpy())[0, 1] == pytest.approx(1 - 0.9**2.5)
@@ -55,6 +61,12 @@ def test_outlooks_by_hand():
     assert better.curve.default_probability(2) == pytest.approx([0.01, 0.01])
     first, second = 0.8 * 0.98 + 0.2 * 0.8, 0.8 * 0.95 / 0.98 + 0.2 * 0.7 / 0.8
     assert worse.curve.survival(2) == pytest.approx([first * second, 0.7])
+
+
+def test_the_adjusted_matrix_can_be_used_for_outlooks():
+    adjusted = pd.DataFrame(expm(generator(MATRIX).to_numpy()), SCALE, SCALE)
+    outlooks = migration_pools(POOL, ["A", "B"], DEFAULTS, adjusted)
+    assert sum(chance for chance, _ in outlooks) == pytest.approx(1)
 
 
 @pytest.mark.parametrize(

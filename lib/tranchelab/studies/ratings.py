@@ -27,6 +27,13 @@ def curve_from_defaults(cumulative: ArrayLike) -> SurvivalCurve:
     """
     expected = "a decimal from 0 to below 1 (0.0028 for 0.28%)"
     rates = check_that(cumulative, "default rate", lambda x: (x >= 0) & (x < 1), expected)
+    if isinstance(cumulative, pd.DataFrame | pd.Series):
+        # Agencies often skip years (1, 2, 3, 5, 7, 10), and the gaps must not be read as one each.
+        years = cumulative.axes[-1].astype(str).str.extract(r"(\d+)", expand=False)
+        if not years.hasnans and (np.diff(years.astype(int)) != 1).any():
+            raise InputError(
+                f"default rates are needed for every year in turn; got {list(cumulative.axes[-1])}"
+            )
     hazards = np.diff(-np.log1p(-np.atleast_1d(rates)), prepend=0)
     if (hazards < 0).any():
         *row, year = np.argwhere(hazards < 0)[0].tolist()
