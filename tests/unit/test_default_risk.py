@@ -74,7 +74,7 @@ def test_a_long_zero_can_be_worth_more_than_a_riskless_one():
         bond.implied_hazard(95, 0.4, DISCOUNT)
 
 
-@pytest.mark.parametrize("deviation", [0.1, 1, 3, 5])
+@pytest.mark.parametrize("deviation", [0.1, 1, 3, 5, 10])
 def test_joint_survival_is_the_gamma_laplace_transform(deviation):
     hazards, shares, v = np.array([0.02, 0.3]), np.array([0.9, 0.5]), deviation**2
     pool = tl.Pool(tl.SurvivalCurve.flat(hazards), 0.4, DISCOUNT)
@@ -113,6 +113,7 @@ def test_a_tranche_under_common_intensity_against_a_mixture_of_binomials():
         (lambda: tl.Bond(5, coupon=6), "coupon"),
         (lambda: tl.CommonIntensity(68, 1), "share"),
         (lambda: tl.CommonIntensity(0.5, 0), "deviation"),
+        (lambda: tl.CommonIntensity(0.5, 50), "deviation"),
     ],
 )
 def test_bad_input_is_named(call, cause):

@@ -6,9 +6,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import gammainccinv, ndtr
 
-from tranchelab.checks import Array, check_fraction, check_positive, one_per_name, read_only
+from tranchelab.checks import (
+    Array,
+    check_fraction,
+    check_scalar,
+    check_that,
+    one_per_name,
+    read_only,
+)
 from tranchelab.market.pool import Defaults, Pool
-from tranchelab.models.black import check_volatility
 from tranchelab.models.scenarios import (
     ScenarioModel,
     Scenarios,
@@ -16,6 +22,9 @@ from tranchelab.models.scenarios import (
     alike_once,
     keep_marginals,
 )
+
+# Index tranches ask for deviations of 6 to 8. The states needed grow with the square.
+MAX_DEVIATION = 10.0
 
 
 class CommonIntensity(ScenarioModel):
@@ -40,8 +49,11 @@ class CommonIntensity(ScenarioModel):
 
     def __init__(self, share: ArrayLike, deviation: float) -> None:
         self.share = read_only(check_fraction(share, "share"))
-        self.deviation = check_volatility(deviation, "deviation")
-        check_positive(deviation, "deviation")
+        expected = f"a decimal above 0 and at most {MAX_DEVIATION:g} (0.5 for 50%)"
+        found = check_that(
+            deviation, "deviation", lambda x: (x > 0) & (x <= MAX_DEVIATION), expected
+        )
+        self.deviation = check_scalar(found, "deviation")
 
     def _parts(self, pool: Pool, times: Array) -> tuple[Array, Array]:
         """The integrals of a and e, each (names, dates), or one row if the names are alike."""
