@@ -1,5 +1,6 @@
 """Carry an index's base correlations over to a bespoke pool."""
 
+from functools import cache
 from typing import Literal
 
 import numpy as np
@@ -32,8 +33,10 @@ def map_base_correlation(
     - ``"loss-proportion"``: share of the expected loss that falls in the base tranche,
       :math:`\mathbb{E}[\min(L, K)] / \mathbb{E}[L]`, both at that tranche's correlation.
 
-    These are rules of thumb, and none rules out arbitrage. Between the new strikes the result
-    interpolates as ``skew`` does. See :doc:`/book/further/model-risk`.
+    These are rules of thumb, and none rules out arbitrage. Between and beyond the new strikes the
+    result interpolates as ``skew`` does. Prefer ``interpolation="expected-loss"``: mapping often
+    leaves a wanted strike outside the curve, where the others hold correlation flat.
+    See :doc:`/book/further/model-risk`.
 
     Raises
     ------
@@ -72,14 +75,13 @@ def _same_share(
     """The bespoke strike below which lies the same share of the expected loss."""
     model = skew.copula(float(rho))
 
+    @cache
+    def lost(pool: Pool, detach: float) -> float:
+        base = Tranche(0, detach, maturity)
+        return detach * float(expected_loss(base, pool, model, maturity, engine=skew.engine))
+
     def share(pool: Pool, detach: float) -> float:
-        if detach < 1e-12:
-            return 0.0
-        lost = expected_loss(
-            Tranche(0, detach, maturity), pool, model, maturity, engine=skew.engine
-        )
-        whole = expected_loss(Tranche(0, 1, maturity), pool, model, maturity, engine=skew.engine)
-        return float(detach * lost / whole)
+        return lost(pool, detach) / lost(pool, 1.0) if detach > 1e-12 else 0.0
 
     target = share(index, strike)
     if target > 1 - 1e-12:
