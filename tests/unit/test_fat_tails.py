@@ -9,6 +9,7 @@ from scipy.special import ndtr, ndtri, stdtr
 
 import tranchelab as tl
 from tranchelab.models.vasicek import bivariate_normal, student_cdf
+from tranchelab.studies.euro_area import note_model
 
 DISCOUNT = tl.DiscountCurve.flat(0.03)
 INDEX = tl.Pool.homogeneous(125, 0.006, 0.4, DISCOUNT)
@@ -179,7 +180,30 @@ def test_tail_dependence_is_the_limit_of_joint_default():
     assert tl.tail_dependence([1, 0.9], 1e6) == pytest.approx([1, 0])
 
 
-@pytest.mark.parametrize("copula", COPULAS)
+@pytest.mark.parametrize("floor", [0.4, 0.0])
+def test_a_finite_pool_at_four_nines_matches_a_dense_integral(floor):
+    rho, size, strike = 0.9999, 10, 0.4
+    pool = tl.Pool.homogeneous(size, 0.02, 0.4, DISCOUNT)
+    chance = pool.curve.default_probability(5)[0]
+    thresholds = stats.t.ppf([chance, chance * 0.6 / (1 - floor)], 4)
+    counts, expected = np.arange(size + 1), 0.0
+    for scale, weight in zip(*legendre(np.linspace(0, 1.8, 9) ** 2, points=6), strict=True):
+        # A name and its twin each turn from safe to doomed within a few hundredths of the factor.
+        steps = scale * thresholds[:, None] / np.sqrt(rho) + np.linspace(-0.08, 0.08, 17)
+        z, weights = legendre(np.unique(np.append(steps, np.arange(-7, 8))), points=6)
+        given, twin = ndtr((scale * thresholds[:, None] - np.sqrt(rho) * z) / np.sqrt(1 - rho))
+        given = np.maximum(given, 1e-100)[:, None]
+        lost = np.minimum((1 - floor) * twin[:, None] / given * counts / size, strike)
+        mean = np.sum(stats.binom.pmf(counts, size, given) * lost, axis=1)
+        expected += (
+            weight * stats.chi.pdf(scale, 4, scale=0.5) * mean @ (weights * stats.norm.pdf(z))
+        )
+    model = tl.StochasticRecovery(tl.StudentT(rho), floor)
+    ours = tl.expected_loss(tl.Tranche(0, strike), pool, model, 5)
+    assert ours == pytest.approx(expected / strike, rel=1e-4)
+
+
+@pytest.mark.parametrize("copula", [tl.Gaussian, *COPULAS, note_model])
 def test_base_correlation_is_recovered_up_to_four_nines(copula):
     strikes, correlations = [0.03, 0.1, 0.3], [0.2, 0.9, 0.9999]
     skew = tl.BaseCorrelation(strikes, correlations, copula=copula, engine=tl.LargePool())

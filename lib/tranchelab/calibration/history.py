@@ -54,7 +54,8 @@ def base_correlation_history(
         The index of ``table``; a column of correlations for each detachment point below 100%; and
         ``failed`` and ``reason``, which are empty on a date that fits. Otherwise ``failed`` is the
         label of the first tranche that does not fit, and its correlation and those above are NaN.
-        It is ``"all"`` if the row gives no market, as when it has a gap.
+        It is ``"all"`` if the row gives no market, as when it has a gap. A tranche that detaches
+        at 100% has no correlation to fit, so its quote is not checked: price it to see the miss.
 
     Examples
     --------
