@@ -314,6 +314,12 @@ def test_layouts_of_a_history(saved, content):
     assert 1e4 * history.to_numpy() == approx(np.array([[190, 50], [191, 51]]))
 
 
+@pytest.mark.parametrize("name", ["PT", "BP", "BID", "3M", "Basis Capital", "Mid America", "CDS"])
+def test_a_name_that_looks_like_a_unit_or_a_side(saved, name):
+    history = tl.read_history(saved(f"Levels,daily,EUR|date,{name},Italy (%)|2011-01-31,44,1.9"))
+    assert history.iloc[0].to_dict() == {name: approx(0.0044), "Italy": approx(0.019)}
+
+
 def test_two_sheets_that_both_fit(tmp_path):
     frames = {
         day: pd.DataFrame({"5Y": [bp]}, index=["A"]) for day, bp in [("Mon", 40), ("Tue", 50)]

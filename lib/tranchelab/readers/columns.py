@@ -24,6 +24,8 @@ class Numbers:
         if decimal is not None:
             check_choice(decimal, "decimal", (".", ","))
         self.table = table
+        self.qualifiers = list(table.headings)
+        """The text that gives each column's unit and side: its heading, less any name in it."""
         cells = (cell for k in columns if k is not None for cell in table.cells(k))
         self.mark = decimal or _decimal_mark(cells) or ("." if table.delimiter == "," else None)
 
@@ -54,7 +56,7 @@ class Numbers:
     ) -> Array:
         """Decimal spreads, NaN for gaps. A bare number is in ``unit``, the heading's or bp."""
         found = self.column(column) if found is None else found
-        unit = unit or words.unit(self.table.headings[column])
+        unit = unit or words.unit(self.qualifiers[column])
         bare = _bare(found)
         if bare and not unit:
             titles = " ".join(cell for title in self.table.titles for cell in title)
@@ -81,7 +83,7 @@ class Numbers:
         ``small``, or is refused if that is None.
         """
         found = self.column(column) if found is None else found
-        bare, heading = _bare(found), words.unit(self.table.headings[column])
+        bare, heading = _bare(found), words.unit(self.qualifiers[column])
         if bare and not unit:
             large = max(map(abs, bare.values())) > 1
             unit = heading or ("percent" if large else small)
@@ -107,9 +109,7 @@ class Numbers:
     def sides(self, columns: Sequence[int]) -> dict[str, int]:
         """Which of the columns of one quantity is the bid, the ask and the mid."""
         by_side = {
-            side: self.table.only(
-                [k for k in columns if words.side(self.table.headings[k]) == side]
-            )
+            side: self.table.only([k for k in columns if words.side(self.qualifiers[k]) == side])
             for side in ("bid", "ask", "mid")
         }
         return {side: k for side, k in by_side.items() if k is not None}

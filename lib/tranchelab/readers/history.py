@@ -56,9 +56,12 @@ def read_history(
         frame = long.iloc[rows].pivot(index="date", columns="name", values="s")
         frame = frame[list(dict.fromkeys(names))]
     else:
-        table = _with_names_from_above(table, prices)
+        if len(prices) == sum(map(bool, table.headings)) - bool(table.headings[date_column]):
+            table = _with_names_from_above(table, prices)
         by_name = _columns_by_name(table, date_column)
         numbers = Numbers(table, [k for group in by_name.values() for k in group], decimal)
+        # PT is Portugal and not points, so only what follows a name can give a unit or a side.
+        numbers.qualifiers = [text[len(SUFFIX.sub("", text)) :] for text in table.headings]
         spreads = {name: numbers.mid_spreads(group, unit) for name, group in by_name.items()}
         rows = table.distinct(dict(enumerate(dates)), date_column, duplicates)
         frame = pd.DataFrame(spreads, index=dates).iloc[rows]
@@ -67,7 +70,8 @@ def read_history(
 
 
 def _is_number(cell: str) -> bool:
-    return bool(number(cell) or number(cell, ","))
+    found = number(cell) or number(cell, ",")
+    return bool(found and found.unit != "amount")  # 3M is a company.
 
 
 def _is_header(cells: list[str], below: list[str]) -> bool:
