@@ -30,6 +30,7 @@ sphinx:
     bibtex_reference_style: author_year
     html_css_files: [book.css]
     html_static_path: [book/_static]
+    napoleon_attr_annotations: false
     napoleon_use_rtype: false
     nb_merge_streams: true
     # The ledger and the sliders store JSON beside the HTML that the page shows.
