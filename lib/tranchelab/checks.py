@@ -55,6 +55,13 @@ def check_fraction(values: ArrayLike, what: str) -> Array:
     return check_that(values, what, lambda x: (x >= 0) & (x <= 1), expected)
 
 
+def check_fraction_fields(instance: object, *names: str) -> None:
+    """Make each named field of a frozen dataclass one decimal from 0 to 1."""
+    for name in names:
+        value = check_scalar(check_fraction(getattr(instance, name), name), name)
+        object.__setattr__(instance, name, value)
+
+
 def check_correlation(rho: ArrayLike) -> Array:
     """Return correlations from 0 to 1."""
     return check_fraction(rho, "correlation")

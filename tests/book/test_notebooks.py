@@ -65,3 +65,10 @@ def test_every_page_is_in_the_table_of_contents():
 def test_every_export_is_on_the_api_page():
     page = (ROOT / "book/reference/api.md").read_text("utf-8")
     assert sorted(re.findall(r"auto\w+:: tranchelab\.(\w+)$", page, re.M)) == sorted(tl.__all__)
+
+
+def test_the_readme_repeats_the_scorecards_totals():
+    counts = scorecard().status.value_counts()
+    totals = [counts.sum(), *counts[["recomputed", "arithmetic", "differs", "unexplained"]]]
+    sentence = re.search(r"Of \d+ published.*?unexplained", (ROOT / "README.md").read_text(), re.S)
+    assert [int(number) for number in re.findall(r"\d+", sentence[0])] == totals

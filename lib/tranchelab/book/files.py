@@ -35,8 +35,12 @@ def data_path(name: str) -> Path:
     return path
 
 
-def market_quotes(index: str, date: str, maturity: float = 5) -> tuple[list[Quote], Quote]:
+def market_quotes(
+    index: str, date: str, maturity: float = 5, years: float | None = None
+) -> tuple[list[Quote], Quote]:
     """The tranche quotes, from the bottom up, and the index quote that the sources print.
+
+    ``maturity`` is the quoted tenor, and ``years`` the contracts' remaining life if that differs.
 
     >>> tranches, index = market_quotes("CDX", "2006-01-10")
     >>> print(tranches[1], index, sep="; ")
@@ -49,8 +53,9 @@ def market_quotes(index: str, date: str, maturity: float = 5) -> tuple[list[Quot
         raise InputError(f"no quotes for {[index, date, maturity]}; the book has {known}")
     terms = rows[["attach_pct", "detach_pct", "upfront_pct", "running_bp"]].to_numpy(dtype=float)
     *tranches, whole = terms.tolist()
+    years = maturity if years is None else years
     quotes = [
-        Quote(Tranche(attach / 100, detach / 100, maturity), running * BP, upfront / 100)
+        Quote(Tranche(attach / 100, detach / 100, years), running * BP, upfront / 100)
         for attach, detach, upfront, running in tranches
     ]
-    return quotes, Quote(Index(maturity), whole[-1] * BP)
+    return quotes, Quote(Index(years), whole[-1] * BP)

@@ -69,7 +69,7 @@ def lines(
 ) -> None:
     """Draw each column against the index, on ``ax`` or a new figure.
 
-    A column that is a :class:`Tranche` gets that tranche's label and colour.
+    A column that is a :class:`~tranchelab.Tranche` gets that tranche's label and colour.
     """
     ax = ax or panels()
     table = pd.DataFrame(frame)

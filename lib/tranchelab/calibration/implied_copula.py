@@ -75,7 +75,7 @@ class ImpliedCopula(HazardScenarios):
         quotes
             Any tranches of one maturity, with or without the index. Without it, the pool's spreads
             stand in. With it (or with tranches that cover the pool) the quotes rule: all spreads
-            are multiplied by :attr:`basis` to agree, with a warning if that moves them by over 1%.
+            are multiplied by ``basis`` to agree, with a warning if that moves them by over 1%.
         scenarios, hazards
             How many hazard rates to place by Hull and White's rule, from zero to one at which
             99.3% of names default; or else the rates themselves, ascending.

@@ -41,7 +41,7 @@ class Fit(Generic[M]):
 
     @property
     def rms_error(self) -> float:
-        """The root mean square of :attr:`errors`, which the fit minimises."""
+        """The root mean square of ``errors``, which the fit minimises."""
         return float(np.sqrt(np.mean(self.errors**2)))
 
 
@@ -57,7 +57,7 @@ def calibrate(
 ) -> Fit[M]:
     """The model of a family that comes closest to ``quotes``, by least squares.
 
-    A poor fit is a result, not an error: look at :attr:`Fit.errors`. The search is local, so try
+    A poor fit is a result, not an error: look at ``Fit.errors``. The search is local, so try
     another ``start`` if in doubt. See :doc:`/book/desk/skew-models`.
 
     Parameters

@@ -86,4 +86,4 @@ class NthToDefault(Contract):
         return Remainder(None, 0.0, float(1 - defaults.recoveries[self.n - 1]))
 
     def __str__(self) -> str:
-        return f"{self.maturity:g}Y basket on default {self.n}"
+        return f"{self.maturity:.4g}Y basket on default {self.n}"

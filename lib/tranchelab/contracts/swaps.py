@@ -30,7 +30,7 @@ class Index(Contract):
         return Remainder(self if defaults.remaining else None, defaults.remaining, defaults.loss)
 
     def __str__(self) -> str:
-        return f"{self.maturity:g}Y index"
+        return f"{self.maturity:.4g}Y index"
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,7 @@ class CDS(Contract):
         )
 
     def __str__(self) -> str:
-        return f"{self.maturity:g}Y CDS" + ("" if self.name is None else f" on {self.name}")
+        return f"{self.maturity:.4g}Y CDS" + ("" if self.name is None else f" on {self.name}")
 
 
 def _weighted_swaps(shares: Array, pool: Pool, model: Model | None, times: Array) -> Profile:

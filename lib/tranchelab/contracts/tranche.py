@@ -47,7 +47,7 @@ class Tranche(Contract):
     @property
     def label(self) -> str:
         """The strikes as a desk writes them, such as ``3-7%``."""
-        return f"{100 * self.attach:.6g}-{100 * self.detach:.6g}%"
+        return f"{100 * self.attach:.4g}-{100 * self.detach:.4g}%"
 
     def loss(self, pool_loss: ArrayLike) -> Array:
         """The fraction of the tranche lost when the pool has lost the fraction ``pool_loss``."""
@@ -72,7 +72,7 @@ class Tranche(Contract):
         return Remainder(rest, (high - low) / self.width, payout)
 
     def __str__(self) -> str:
-        return f"{self.maturity:g}Y {self.label}"
+        return f"{self.maturity:.4g}Y {self.label}"
 
 
 def tranche_profiles(

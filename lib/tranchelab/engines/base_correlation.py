@@ -37,6 +37,8 @@ CopulaFamily = Callable[[float], ScenarioModel]
 class BaseCorrelation(Model):
     """A correlation for each base tranche [0, K]. Any tranche is a difference of two of them.
 
+    See :doc:`/book/foundations/implied-correlation`.
+
     Parameters
     ----------
     strikes, correlations
@@ -50,8 +52,6 @@ class BaseCorrelation(Model):
         Makes the model for one correlation.
     engine
         The engine that the correlations were implied with, used unless a price names another.
-
-    See :doc:`/book/foundations/implied-correlation`.
     """
 
     strikes: Array

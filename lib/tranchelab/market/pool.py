@@ -188,7 +188,7 @@ class Pool:
 
 @dataclass(frozen=True, eq=False)
 class Defaults:
-    """Credit events in a pool, made by :meth:`Pool.default`.
+    """Credit events in a pool, made by :meth:`tranchelab.Pool.default`.
 
     Pass them to a contract's or a model's ``after`` to restate it on the survivors.
     """

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri
 
-from tranchelab.checks import Array, check_fraction, check_scalar
+from tranchelab.checks import Array, check_fraction_fields
 from tranchelab.market.pool import Pool
 from tranchelab.models.gaussian import conditional_probabilities
 from tranchelab.models.quadrature import normal_states
@@ -54,9 +54,7 @@ class CompositeBasket(ScenarioModel):
     systemic: float
 
     def __post_init__(self) -> None:
-        for name in ("rho", "idiosyncratic", "systemic"):
-            value = check_scalar(check_fraction(getattr(self, name), name), name)
-            object.__setattr__(self, name, value)
+        check_fraction_fields(self, "rho", "idiosyncratic", "systemic")
 
     def _causes(self, pool: Pool, times: Array) -> tuple[Array, Array, Array, Array]:
         """Chances of the shock by each date, of falling in it, and of the other two defaults."""

@@ -44,6 +44,8 @@ class HazardScenarios(ScenarioModel):
     spread at each of the pool's tenors and at ``maturity``, so one model prices bumped, unequal
     and bespoke pools. Beyond the last of those dates the rates stay as they are.
 
+    See :doc:`/book/papers/implied-copula-bespoke`.
+
     Parameters
     ----------
     hazards, weights
@@ -60,8 +62,8 @@ class HazardScenarios(ScenarioModel):
     basis
         Every name's spreads are multiplied by this first, to agree with an index quote.
 
-    See :doc:`/book/papers/implied-copula-bespoke`.
-
+    Examples
+    --------
     >>> round(HazardScenarios([0.004, 0.05], [0.95, 0.05]).equivalent_correlation(), 3)
     0.269
     """

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr
 
-from tranchelab.checks import Array, check_fraction, check_scalar
+from tranchelab.checks import Array, check_fraction_fields
 from tranchelab.market.pool import Pool
 from tranchelab.models.gaussian import Gaussian
 from tranchelab.models.scenarios import ScenarioModel, Scenarios, States, alike_once
@@ -46,9 +46,7 @@ class StochasticCorrelation(ScenarioModel):
     systemic: float
 
     def __post_init__(self) -> None:
-        for name in ("rho", "idiosyncratic", "systemic"):
-            value = check_scalar(check_fraction(getattr(self, name), name), name)
-            object.__setattr__(self, name, value)
+        check_fraction_fields(self, "rho", "idiosyncratic", "systemic")
 
     def states(self, pool: Pool, times: Array, resolution: float) -> States:
         """Rows of (Z, 0, 0) in the ordinary state, then (0, a slice's ends) in the systemic."""

@@ -82,7 +82,7 @@ class Merton:
 
     @property
     def distance_to_default(self) -> float:
-        """How many standard deviations the assets must fall short by: Black's :math:`d_2`."""
+        """How many standard deviations the assets must fall short by, which is Black's d2."""
         return self._d1 - self._deviation
 
     @property
@@ -92,7 +92,7 @@ class Merton:
 
     @property
     def equity_volatility(self) -> float:
-        """The volatility of the shares: the assets', levered by the debt."""
+        """The volatility of the shares, which is the assets' levered by the debt."""
         return float(self.volatility / -np.expm1(-self._log_cover(1)))
 
     @property
@@ -107,7 +107,7 @@ class Merton:
 
     @property
     def debt_value(self) -> float:
-        """The value of the debt: the assets less the equity."""
+        """The value of the assets less that of the equity."""
         repaid = self._riskless_debt * ndtr(self.distance_to_default)
         return float(repaid + self.assets * ndtr(-self._d1))
 

@@ -49,7 +49,7 @@ class Portfolio:
         self.defaulted: tuple[str, ...] = ()
         self._cash = np.array([p.notional * p.upfront for p in self.positions])
         self.values, self._sampled = self._values(pool)
-        """Each position's mark-to-market: the value of the legs still to come."""
+        """Each position's mark-to-market, the value of the legs still to come."""
 
     def _values(self, pool: Pool) -> tuple[Array, bool]:
         """The positions' values on ``pool``, and whether any of them is simulated."""

@@ -27,6 +27,8 @@ ByName = ArrayLike | Mapping[Name, ArrayLike]
 class Shock:
     """A move in the market: spreads and correlation change, names default, then time passes.
 
+    See :doc:`/book/desk/tranche-greeks`.
+
     Parameters
     ----------
     spreads
@@ -43,8 +45,6 @@ class Shock:
     years
         Time that passes. Premium accrues and maturities shorten. The quote for each tenor stays
         where it is, so a contract rolls down its curve.
-
-    See :doc:`/book/desk/tranche-greeks`.
     """
 
     spreads: ByName = 0.0

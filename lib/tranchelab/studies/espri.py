@@ -17,7 +17,7 @@ from tranchelab.studies.allocation import regime_weights
 from tranchelab.studies.bond_panel import as_months, check_panel
 
 PORTFOLIOS = ("HH", "HM", "HL", "MH", "MM", "ML", "LH", "LM", "LL")
-"""High, medium or low: the spread first, then the share return."""
+"""High, medium or low, for the spread first and then the share return."""
 CORNERS = ("HH", "LH", "HL", "LL")
 HIGH_YIELD = ("XOVER", "HY", "DISTR")
 POINTS = pd.DataFrame(

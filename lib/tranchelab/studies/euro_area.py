@@ -147,7 +147,7 @@ class EuroArea:
         executor: Executor | None = None,
         progress: bool = True,
     ) -> pd.DataFrame:
-        """The large-pool :func:`base_correlation_history`, with the tranches under their names.
+        """The large-pool :func:`.base_correlation_history`, with the tranches under their names.
 
         The top tranche has no column: the base tranche from 0% to 100% ignores correlation.
         """

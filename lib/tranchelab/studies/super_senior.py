@@ -65,7 +65,7 @@ class LeveragedSuperSenior:
     ) -> pd.DataFrame:
         """How the note ends on each path, per unit of initial collateral and undiscounted.
 
-        ``marks`` are the tranche's, from :meth:`MarketPaths.marks`. The ``triggers`` apply one
+        ``marks`` are the tranche's, from :meth:`.MarketPaths.marks`. The ``triggers`` apply one
         after another. At each but the last the investor deleverages by posting one more unit,
         unless the loss already exceeds the collateral. Otherwise the trade is closed, ``delay``
         dates later or at maturity.
