@@ -2,6 +2,7 @@ format: jb-book
 root: book/index
 parts:
   - caption: Foundations
+    numbered: 1
     chapters:
       - file: book/foundations/default-risk
       - file: book/foundations/default-swaps
@@ -10,6 +11,7 @@ parts:
       - file: book/foundations/baskets
       - file: book/foundations/implied-correlation
   - caption: The papers
+    numbered: 1
     chapters:
       - file: book/papers/sovereign-cdo
       - file: book/papers/lh-plus
@@ -20,6 +22,7 @@ parts:
       - file: book/papers/constant-maturity
       - file: book/papers/espri
   - caption: The desk
+    numbered: 1
     chapters:
       - file: book/desk/tranche-greeks
       - file: book/desk/cds-options
@@ -29,6 +32,7 @@ parts:
       - file: book/desk/leveraged-super-senior
       - file: book/desk/principal-protection
   - caption: Going further
+    numbered: 1
     chapters:
       - file: book/further/model-risk
       - file: book/further/your-own-data

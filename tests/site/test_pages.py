@@ -35,7 +35,8 @@ def test_a_page_is_whole_with_no_network(page, site, html, name):
 
     expect(page.locator("article .math:not(:has(mjx-container))")).to_have_count(0)
     assert page.locator("mjx-merror, mjx-mtext[style*='color: red']").count() == 0
-    assert not re.search(r"\{(glue|term|doc|cite|numref)", page.inner_text("article.bd-article"))
+    markup = re.search(r"\{(glue:text|term|doc|cite:\w|numref)\}", page.inner_text("main"))
+    assert not markup or name.endswith("api")  # That page shows how to write one.
     assert [url for url in requests if not url.startswith((site, "data:", "blob:"))] == []
     assert faults == []
     assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")

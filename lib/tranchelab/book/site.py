@@ -8,10 +8,13 @@ from typing import Any
 from sphinx.application import Sphinx
 
 
-def _add_slider_scripts(
+def _choose_scripts(
     app: Sphinx, page: str, template: str, context: dict[str, Any], doctree: object
 ) -> None:
-    """Plotly is large, so only the pages with a slider load it."""
+    """Load Plotly, which is large, only on the pages with a slider."""
+    # The book uses no live kernel. Jupyter Book adds Thebe anyway, twice, which is a script error.
+    scripts = context["script_files"]
+    scripts[:] = [js for js in scripts if "thebe" not in f"{js.filename} {js.attributes}"]
     if 'class="slider-figure"' in context.get("body", ""):
         app.add_js_file("plotly.min.js", loading_method="defer")
         app.add_js_file("sliders.js", loading_method="defer")
@@ -28,5 +31,5 @@ def _copy_plotly(app: Sphinx) -> None:
 def setup(app: Sphinx) -> dict[str, bool]:
     """Register the extension."""
     app.connect("builder-inited", _copy_plotly)
-    app.connect("html-page-context", _add_slider_scripts)
+    app.connect("html-page-context", _choose_scripts)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

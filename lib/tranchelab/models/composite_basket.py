@@ -42,6 +42,8 @@ class CompositeBasket(ScenarioModel):
     fall in the shock. It falls with probability :math:`\lambda` / ``systemic``, so that every
     name keeps its own default curve. See :doc:`/book/desk/skew-models`.
 
+    Examples
+    --------
     >>> import tranchelab as tl
     >>> pool = tl.Pool.homogeneous(125, 0.0036, 0.4, tl.DiscountCurve.flat(0.032))
     >>> model = tl.CompositeBasket(0.0, idiosyncratic=0.5, systemic=0.0005)

@@ -34,6 +34,8 @@ class StochasticCorrelation(ScenarioModel):
     single-name delta is therefore one-sided, and such deltas do not add up to the effect of
     moving all names together. See :doc:`/book/desk/skew-models`.
 
+    Examples
+    --------
     >>> import tranchelab as tl
     >>> pool = tl.Pool.homogeneous(125, 0.0036, 0.4, tl.DiscountCurve.flat(0.032))
     >>> model = tl.StochasticCorrelation(0.76, idiosyncratic=0.825, systemic=0.096)

@@ -59,6 +59,8 @@ class CPPI:
     cost
         The fraction of each purchase or sale that is lost in dealing.
 
+    Examples
+    --------
     >>> float(CPPI(multiplier=2).exposure(value=95, floor=75))
     40.0
     """
