@@ -261,7 +261,7 @@ def test_a_fit_survives_pickling(copula):
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"quotes": []}, "one maturity"),
+        ({"quotes": []}, "at least one quote"),
         ({"quotes": [*QUOTES, tl.Quote(tl.Index(10), 0.005)]}, "interpolate"),
         ({"quotes": [0.0081]}, "each quote"),
         ({"quotes": [tl.Quote(tl.NthToDefault(1), 0.01)]}, "quoted contract"),
@@ -277,3 +277,9 @@ def test_a_fit_survives_pickling(copula):
 def test_bad_input_is_refused(changes, message):
     with pytest.raises(tl.InputError, match=message):
         tl.ImpliedCopula.fit(**{"quotes": QUOTES, "pool": POOL} | changes)
+
+
+def test_a_free_index_is_refused():
+    pool = tl.Pool.homogeneous(125, 0.0036, 0.4, tl.DiscountCurve.flat(0.04))
+    with pytest.raises(tl.InputError, match="price missing"):
+        tl.ImpliedCopula.fit([tl.Quote(tl.Index(5), 0)], pool)

@@ -102,6 +102,8 @@ def capital_structure(quotes: list[Quote]) -> list[tuple[Quote, Tranche]]:
         check_kind(quote.contract, "each quoted contract", (Tranche, Index), "Tranche(0.03, 0.07)")
     stack = [(quote, quote.contract) for quote in quotes if isinstance(quote.contract, Tranche)]
     stack.sort(key=lambda pair: pair[1].attach)
+    if not stack:
+        raise InputError("expected at least one tranche quote")
     if len(maturities := sorted({tranche.maturity for _, tranche in stack})) != 1:
         raise InputError(f"expected tranche quotes of one maturity; got maturities {maturities}")
     reached = 0.0

@@ -179,6 +179,10 @@ def _checked_market(quotes: tuple[Quote, ...], pool: Pool, tolerance: ArrayLike)
     for quote in quotes:
         check_kind(quote, "each quote", Quote, "Quote(Tranche(0.03, 0.07), running=0.0108)")
         check_kind(quote.contract, "each quoted contract", (Tranche, Index), "Tranche(0.03, 0.07)")
+    if not quotes:
+        raise InputError("expected at least one quote")
+    if free := [quote for quote in quotes if quote == Quote(Index(quote.contract.maturity), 0)]:
+        raise InputError(f"the {free[0]} leaves no room for any default; is its price missing?")
     if len(maturities := sorted({quote.contract.maturity for quote in quotes})) != 1:
         raise InputError(
             f"expected quotes of one maturity; got maturities {maturities}. "

@@ -9,7 +9,6 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq
-from scipy.special import ndtr
 
 from tranchelab.checks import (
     Array,
@@ -23,6 +22,7 @@ from tranchelab.checks import (
 )
 from tranchelab.errors import InputError
 from tranchelab.market.discount import DiscountCurve
+from tranchelab.models.black import black, check_volatility
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,13 +136,12 @@ def option_participation(
     bond = float(DiscountCurve.flat(rate).discount(check_years(maturity)))
     floor = _affordable(check_scalar(check_positive(guarantee, "guarantee"), "guarantee"), bond)
     floor *= bond
-    deviation = _volatility(volatility) * np.sqrt(maturity)
+    deviation = check_volatility(volatility) * np.sqrt(maturity)
     if deviation == 0:
         return 1.0
 
     def overspend(amount: float) -> float:
-        d1 = np.log(amount / floor) / deviation + deviation / 2
-        return float(amount * ndtr(d1) + floor * ndtr(deviation - d1) - 1)
+        return amount + black(amount, floor, deviation, sign=-1) - 1
 
     return float(brentq(overspend, 1e-12, 1 + 1e-9, xtol=1e-14))
 
@@ -164,7 +163,7 @@ def simulated_prices(
     or without them the expected price grows at ``drift``.
     """
     step = check_years(maturity) / check_count(steps, "steps")
-    shape, volatility = (check_count(paths, "paths"), steps), _volatility(volatility)
+    shape, volatility = (check_count(paths, "paths"), steps), check_volatility(volatility)
     crash_rate = check_scalar(check_non_negative(crash_rate, "crash_rate"), "crash_rate")
     if check_scalar(check_fraction(crash, "crash"), "crash") == 1:
         raise InputError("crash must be below 1, so that prices stay positive")
@@ -174,12 +173,6 @@ def simulated_prices(
     if crash_rate:
         moves += np.log1p(-crash) * rng.poisson(crash_rate * step, shape)
     return np.asarray(np.exp(np.pad(moves.cumsum(axis=1), ((0, 0), (1, 0)))))
-
-
-def _volatility(volatility: float) -> float:
-    if not 0 <= check_scalar(volatility, "volatility") < 5:
-        raise InputError(f"volatility must be a decimal below 5 (0.2 for 20%); got {volatility:g}")
-    return volatility
 
 
 def _affordable(guarantee: float, bond: float) -> float:

@@ -19,13 +19,13 @@ from tranchelab.checks import (
     check_positive,
     check_scalar,
     check_spread,
-    check_that,
 )
 from tranchelab.contracts.tranche import Tranche
 from tranchelab.errors import InputError
 from tranchelab.market.convention import Convention
 from tranchelab.market.pool import Pool
 from tranchelab.market.survival import SurvivalCurve
+from tranchelab.models.black import check_volatility
 from tranchelab.models.gaussian import Gaussian
 from tranchelab.models.scenarios import Model
 
@@ -52,9 +52,7 @@ class SpreadProcess:
 
     def __post_init__(self) -> None:
         check_scalar(check_positive(check_spread(self.start, "start"), "start"), "start")
-        expected = "a decimal from 0 to below 5 (0.6 for 60%)"
-        check_that(self.volatility, "volatility", lambda x: (x >= 0) & (x < 5), expected)
-        check_scalar(self.volatility, "volatility")
+        check_volatility(self.volatility)
         check_scalar(check_non_negative(self.reversion, "reversion"), "reversion")
         check_scalar(check_fraction(self.link, "link"), "link")
 

@@ -7,11 +7,11 @@ from tranchelab.checks import (
     check_correlation,
     check_count,
     check_kind,
-    check_non_negative,
     check_positive,
     check_scalar,
 )
 from tranchelab.errors import InputError
+from tranchelab.models.black import check_volatility
 
 
 def simulated_history(
@@ -39,7 +39,7 @@ def simulated_history(
     if not (isinstance(known, pd.DatetimeIndex) and ascending and len(known) > 1):
         raise InputError("anchors must be indexed by two or more different dates, ascending")
     levels = np.log(check_positive(anchors, "spread"))
-    volatility = check_scalar(check_non_negative(volatility, "volatility"), "volatility")
+    volatility = check_volatility(volatility)
     rho = check_scalar(check_correlation(correlation), "correlation")
     rng = np.random.default_rng(check_count(seed, "seed", least=0))
 
