@@ -64,7 +64,8 @@ def test_every_page_is_in_the_table_of_contents():
 
 def test_every_export_is_on_the_api_page():
     page = (ROOT / "book/reference/api.md").read_text("utf-8")
-    assert sorted(re.findall(r"auto\w+:: tranchelab\.(\w+)$", page, re.M)) == sorted(tl.__all__)
+    listed = re.findall(r"auto(?:class|function|exception):: tranchelab\.(\w+)$", page, re.M)
+    assert sorted(listed) == sorted(tl.__all__)
 
 
 def test_the_readme_repeats_the_scorecards_totals():
