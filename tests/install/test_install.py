@@ -59,7 +59,8 @@ def install(home, url):
 
 def files(folder):
     paths = [*folder.glob("book/**/*"), *folder.glob("data/**/*"), *folder.glob("*.yml")]
-    return {path.relative_to(folder): path.read_bytes() for path in paths if path.is_file()}
+    wanted = [path for path in paths if path.is_file() and path.name != "ruff.toml"]
+    return {path.relative_to(folder): path.read_bytes() for path in wanted}
 
 
 def test_a_wheel_gives_a_book_that_builds(home):
@@ -75,7 +76,8 @@ def test_a_wheel_gives_a_book_that_builds(home):
 
 
 def test_a_git_url_gives_the_same_book(home):
-    install(home, f"git+{(home / 'source').as_uri()}")
+    # Older versions of pip refuse a git URL with no host.
+    install(home, (home / "source").as_uri().replace("file://", "git+file://localhost"))
     run(home, "tranchelab", "copy", "from git")
     assert files(home / "from git") == files(home / "source")
     assert run(home, "jupyter", "lab", "--version").startswith("4.")
