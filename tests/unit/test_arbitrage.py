@@ -66,6 +66,13 @@ def test_the_trade_profits_on_every_path(fault):
         assert trade.notionals @ values >= trade.profit - 1e-7
 
 
+def test_the_profit_is_net_of_the_cost_of_trading():
+    junior, senior = tl.Tranche(0.03, 0.07), tl.Tranche(0.07, 0.1)
+    quotes = [tl.Quote(junior, 0, upfront=0.04), tl.Quote(senior, 0, upfront=0.05)]
+    assert tl.find_arbitrage(quotes, POOL, tolerance=0.004).profit == pytest.approx(0.002)
+    assert tl.find_arbitrage(quotes, POOL, tolerance=0.005) is None
+
+
 def test_bad_input():
     with pytest.raises(tl.InputError, match="at least one"):
         tl.find_arbitrage([], POOL)

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
 
-from tranchelab.checks import Array, check_kind, check_recovery, check_scalar
+from tranchelab.checks import Array, check_fraction, check_kind, check_recovery, check_scalar
 from tranchelab.contracts.quote import Quote
 from tranchelab.contracts.swaps import Index
 from tranchelab.contracts.tranche import Tranche
@@ -31,7 +31,7 @@ class Arbitrage:
 
 
 def find_arbitrage(
-    quotes: Iterable[Quote], pool: Pool, *, max_recovery: float = 0.75
+    quotes: Iterable[Quote], pool: Pool, *, tolerance: float = 0.0, max_recovery: float = 0.75
 ) -> Arbitrage | None:
     """The best riskless trade among tranche and index quotes of any maturities, or None.
 
@@ -39,8 +39,9 @@ def find_arbitrage(
     with time and is no larger than that of the slice below. A linear programme looks for such
     losses that reprice the quotes; if there are none, its dual is the trade.
 
+    ``tolerance`` is what it costs to trade each quote, as an upfront, and the profit is net of it.
     Only the pool's discount curve and convention are used. Recoveries may be anything up to
-    ``max_recovery``, a decimal. See :doc:`/book/further/your-own-data`.
+    ``max_recovery``. Both are decimals. See :doc:`/book/further/your-own-data`.
 
     >>> import tranchelab as tl
     >>> pool = tl.Pool.homogeneous(125, 0.005, recovery=0.4, discount=tl.DiscountCurve.flat(0.04))
@@ -52,6 +53,7 @@ def find_arbitrage(
     """
     check_kind(pool, "pool", Pool, "Pool.from_spreads(spreads, recovery, discount)")
     max_recovery = check_scalar(check_recovery(max_recovery), "max_recovery")
+    tolerance = check_scalar(check_fraction(tolerance, "tolerance"), "tolerance")
     quotes = list(quotes)
     if not quotes:
         raise InputError("expected at least one quote")
@@ -64,15 +66,16 @@ def find_arbitrage(
     )
     rows, prices = zip(*(_pricing_row(q, pool, strikes, times) for q in quotes), strict=True)
     rules, limits = _rules(np.diff(strikes), len(times), max_recovery)
-    # Each quote may be missed in either direction, and the total miss is minimised.
-    misses = np.hstack([np.eye(len(quotes)), -np.eye(len(quotes))])
-    rules.resize(len(limits), len(rows[0]) + 2 * len(quotes))
+    # A miss within the tolerance is free. The misses up and down beyond it are minimised.
+    losses, count, each = len(rows[0]), len(quotes), np.eye(len(quotes))
+    rules.resize(len(limits), losses + 3 * count)
     result = linprog(
-        np.concatenate([np.zeros(len(rows[0])), np.ones(2 * len(quotes))]),
+        np.concatenate([np.zeros(losses + count), np.ones(2 * count)]),
         A_ub=rules,
         b_ub=limits,
-        A_eq=np.hstack([np.array(rows), misses]),
+        A_eq=np.hstack([np.array(rows), each, each, -each]),
         b_eq=prices,
+        bounds=[(0, None)] * losses + [(-tolerance, tolerance)] * count + [(0, None)] * 2 * count,
     )
     if result.fun is None or not result.success:
         raise CalibrationError(f"The search for an arbitrage failed: {result.message}")

@@ -24,6 +24,8 @@ from tranchelab.pricing import price
 
 # Tried in turn, because high correlations cost more to price and are seldom needed.
 BRACKETS = (0.0, 0.3, 0.6, 0.9, 0.99, 0.9999, 1.0)
+# Upfronts are quoted to this precision, so a smaller miss earns no warning.
+ROUNDING = 1e-4
 
 
 def base_correlations(
@@ -57,15 +59,13 @@ def base_correlations(
     fitted = [quote for quote, _ in stack[: len(correlations)]]
     strikes = [tranche.detach for _, tranche in stack[: len(correlations)]]
     skew = BaseCorrelation(np.array(strikes), np.array(correlations), interpolation, copula, engine)
-    for quote in quotes:
-        if (
-            quote not in fitted
-            and abs(quote.value(model := price(quote.contract, pool, skew))) > 1e-6
-        ):
-            message = (
-                f"No base correlation can fit the {quote}: the model gives {quote.level(model)}"
+    for quote in (quote for quote in quotes if quote not in fitted):
+        legs = price(quote.contract, pool, skew)
+        if abs(quote.value(legs)) > ROUNDING:
+            warnings.warn(
+                f"No base correlation can fit the {quote}: the model gives {quote.level(legs)}",
+                stacklevel=2,
             )
-            warnings.warn(message, stacklevel=2)
     return skew
 
 
