@@ -36,7 +36,8 @@ lab: $(READY)
 
 refresh: $(READY)
 	$(BIN)/jupyter nbconvert --to notebook --execute --inplace \
-		--ExecutePreprocessor.record_timing=False --CoalesceStreamsPreprocessor.enabled=True \
+		--ExecutePreprocessor.record_timing=False \
+		--Exporter.preprocessors=nbconvert.preprocessors.CoalesceStreamsPreprocessor \
 		$(filter-out $(SUMMARIES),$(NOTEBOOKS)) $(wildcard $(SUMMARIES))
 
 bench: $(READY) .venv-financepy/installed
