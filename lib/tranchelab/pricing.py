@@ -24,7 +24,7 @@ from tranchelab.engines.engine import Engine
 from tranchelab.engines.grid import MAX_UNITS, shared_unit
 from tranchelab.errors import InputError
 from tranchelab.market.convention import Convention, Schedule
-from tranchelab.market.pool import Pool
+from tranchelab.market.pool import Pool, check_pool
 from tranchelab.models.scenarios import Model
 
 # Contracts of these kinds and one maturity share a loss distribution or a simulation.
@@ -75,7 +75,7 @@ def price(
     >>> round(tl.price(tl.Tranche(0.03, 0.06, maturity=5), pool, tl.Gaussian(0.15)).par_spread, 4)
     0.0348
     """
-    check_kind(pool, "pool", Pool, "Pool.from_spreads(spreads, recovery, discount)")
+    check_pool(pool)
     if convention is not None:
         pool = pool.replace(convention=convention)
     listed = list(contracts) if isinstance(contracts, Iterable) else [contracts]

@@ -8,12 +8,12 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
 
-from tranchelab.checks import Array, check_fraction, check_kind, check_recovery, check_scalar
+from tranchelab.calibration.pool_quotes import check_pool_quotes, quoted_strikes
+from tranchelab.checks import Array, check_fraction, check_recovery, check_scalar
 from tranchelab.contracts.quote import Quote
 from tranchelab.contracts.swaps import Index
-from tranchelab.contracts.tranche import Tranche
 from tranchelab.errors import CalibrationError, InputError
-from tranchelab.market.pool import Pool
+from tranchelab.market.pool import Pool, check_pool
 
 # A smaller profit is within the linear programme's own tolerance.
 NEGLIGIBLE = 1e-6
@@ -51,16 +51,16 @@ def find_arbitrage(
     >>> trade.notionals.round(6).tolist(), round(trade.profit, 6)
     ([-1.0, 1.0], 0.01)
     """
-    check_kind(pool, "pool", Pool, "Pool.from_spreads(spreads, recovery, discount)")
+    check_pool(pool)
     max_recovery = check_scalar(check_recovery(max_recovery), "max_recovery")
     tolerance = check_scalar(check_fraction(tolerance, "tolerance"), "tolerance")
     quotes = list(quotes)
     if not quotes:
         raise InputError("expected at least one quote")
-    for quote in quotes:
-        check_kind(quote, "each quote", Quote, "Quote(Tranche(0.03, 0.07), running=0.0108)")
-        check_kind(quote.contract, "each quoted contract", (Tranche, Index), "Tranche(0.03, 0.07)")
-    strikes = np.unique(np.round([0, 1, *(k for quote in quotes for k in _ends(quote))], 12))
+    check_pool_quotes(quotes)
+    strikes = np.unique(
+        np.round([0, 1, *(k for quote in quotes for k in quoted_strikes(quote))], 12)
+    )
     times = np.unique(
         np.concatenate([pool.convention.dates(q.contract.maturity) for q in quotes]).round(9)
     )
@@ -84,14 +84,9 @@ def find_arbitrage(
     return Arbitrage(np.asarray(result["eqlin"].marginals) + 0.0, float(result.fun))
 
 
-def _ends(quote: Quote) -> tuple[float, float]:
-    contract = quote.contract
-    return (contract.attach, contract.detach) if isinstance(contract, Tranche) else (0.0, 1.0)
-
-
 def _pricing_row(quote: Quote, pool: Pool, strikes: Array, times: Array) -> tuple[Array, float]:
     """The quote as a linear equation in the fractions lost, then amortised, by slice and date."""
-    attach, detach = _ends(quote)
+    attach, detach = quoted_strikes(quote)
     shares = np.diff(np.clip(strikes, attach, detach)) / (detach - attach)
     schedule, convention = pool.schedule(quote.contract.maturity), pool.convention
     is_index = isinstance(quote.contract, Index)

@@ -10,10 +10,10 @@ import numpy as np
 from scipy.optimize import brentq
 
 from tranchelab.calibration.compound import NEGLIGIBLE, SCAN, compound_correlations
-from tranchelab.checks import check_choice, check_kind
+from tranchelab.calibration.pool_quotes import check_pool_quotes
+from tranchelab.checks import check_choice
 from tranchelab.contracts.legs import Legs
 from tranchelab.contracts.quote import Quote
-from tranchelab.contracts.swaps import Index
 from tranchelab.contracts.tranche import Tranche
 from tranchelab.engines.base_correlation import BaseCorrelation, CopulaFamily, Interpolation
 from tranchelab.engines.engine import Engine
@@ -97,9 +97,7 @@ def bootstrap(
 
 def capital_structure(quotes: list[Quote]) -> list[tuple[Quote, Tranche]]:
     """The tranche quotes from the bottom up, checked for gaps and mixed maturities."""
-    for quote in quotes:
-        check_kind(quote, "each quote", Quote, "Quote(Tranche(0.03, 0.07), running=0.0108)")
-        check_kind(quote.contract, "each quoted contract", (Tranche, Index), "Tranche(0.03, 0.07)")
+    check_pool_quotes(quotes)
     stack = [(quote, quote.contract) for quote in quotes if isinstance(quote.contract, Tranche)]
     stack.sort(key=lambda pair: pair[1].attach)
     if not stack:

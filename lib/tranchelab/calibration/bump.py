@@ -1,11 +1,10 @@
 """The implied correlation bump: one factor on every pairwise correlation."""
 
 from collections.abc import Callable
-from functools import cache
 
 import numpy as np
 
-from tranchelab.calibration.compound import NEGLIGIBLE, SCAN, every_root
+from tranchelab.calibration.compound import NEGLIGIBLE, SCAN, repricing_values
 from tranchelab.checks import check_kind
 from tranchelab.contracts.quote import Quote
 from tranchelab.engines.base_correlation import choose_engine
@@ -14,7 +13,6 @@ from tranchelab.engines.simulation import Simulation
 from tranchelab.errors import InputError
 from tranchelab.market.pool import Pool
 from tranchelab.models.gaussian import Gaussian, GaussianMatrix
-from tranchelab.pricing import price
 
 
 def correlation_bumps(
@@ -36,17 +34,10 @@ def correlation_bumps(
     """
     check_kind(quote, "quote", Quote, "Quote(Tranche(0.03, 0.07), running=0.0108)")
     bumped, most = _family(model)
-
-    @cache
-    def value(bump: float) -> float:
-        return quote.value(price(quote.contract, pool, bumped(bump), engine=engine))
-
     # A simulated price is slow, and too rough to be worth solving to many digits.
     sampled = isinstance(choose_engine(model, engine), Simulation)
     scan = (most * (SCAN[::4] if sampled else SCAN)).tolist()
-    if np.ptp([value(bump) for bump in scan]) < NEGLIGIBLE:
-        raise InputError(f"the price of the {quote.contract} does not depend on correlation")
-    return every_root(value, scan, tolerance=1e-3 if sampled else 1e-12)
+    return repricing_values(quote, pool, bumped, engine, scan, 1e-3 if sampled else 1e-12)
 
 
 def _family(

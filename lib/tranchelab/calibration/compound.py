@@ -14,6 +14,7 @@ from tranchelab.engines.engine import Engine
 from tranchelab.errors import InputError
 from tranchelab.market.pool import Pool
 from tranchelab.models.gaussian import Gaussian
+from tranchelab.models.scenarios import Model
 from tranchelab.pricing import price
 
 # Prices move fastest near 0 and 1, so the scan is densest there.
@@ -31,14 +32,26 @@ def compound_correlations(
     See :doc:`/book/foundations/implied-correlation`.
     """
     check_kind(quote, "quote", Quote, "Quote(Tranche(0.03, 0.07), running=0.0108)")
+    return repricing_values(quote, pool, copula, engine, SCAN.tolist())
+
+
+def repricing_values(
+    quote: Quote,
+    pool: Pool,
+    family: Callable[[float], Model],
+    engine: Engine | None,
+    scan: list[float],
+    tolerance: float = 1e-12,
+) -> list[float]:
+    """Every value of a ``family``'s one parameter, within ``scan``, that reprices ``quote``."""
 
     @cache
-    def value(rho: float) -> float:
-        return quote.value(price(quote.contract, pool, copula(rho), engine=engine))
+    def value(parameter: float) -> float:
+        return quote.value(price(quote.contract, pool, family(parameter), engine=engine))
 
-    if np.ptp([value(rho) for rho in SCAN.tolist()]) < NEGLIGIBLE:
+    if np.ptp([value(parameter) for parameter in scan]) < NEGLIGIBLE:
         raise InputError(f"the price of the {quote.contract} does not depend on correlation")
-    return every_root(value, SCAN.tolist())
+    return every_root(value, scan, tolerance)
 
 
 def every_root(

@@ -8,12 +8,12 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from tranchelab.calibration.pool_quotes import check_pool_quotes
 from tranchelab.calibration.programmes import Conditions
 from tranchelab.calibration.scenario_fit import Market, legs_by_scenario
 from tranchelab.checks import (
     Array,
     check_count,
-    check_kind,
     check_non_negative,
     check_scalar,
     check_spread,
@@ -21,10 +21,9 @@ from tranchelab.checks import (
 from tranchelab.contracts.contract import Contract
 from tranchelab.contracts.quote import Quote
 from tranchelab.contracts.swaps import Index
-from tranchelab.contracts.tranche import Tranche
 from tranchelab.engines.engine import Engine
 from tranchelab.errors import CalibrationError, InputError
-from tranchelab.market.pool import Pool
+from tranchelab.market.pool import Pool, check_pool
 from tranchelab.models.hazard_scenarios import HazardScenarios, Matching, Recovery
 from tranchelab.models.recovery_rule import hull_white_recovery
 from tranchelab.pricing import price
@@ -175,10 +174,8 @@ def _checked_size(scenarios: int) -> int:
 
 
 def _checked_market(quotes: tuple[Quote, ...], pool: Pool, tolerance: ArrayLike) -> Market:
-    check_kind(pool, "pool", Pool, "Pool.from_spreads(spreads, recovery, discount)")
-    for quote in quotes:
-        check_kind(quote, "each quote", Quote, "Quote(Tranche(0.03, 0.07), running=0.0108)")
-        check_kind(quote.contract, "each quoted contract", (Tranche, Index), "Tranche(0.03, 0.07)")
+    check_pool(pool)
+    check_pool_quotes(quotes)
     if not quotes:
         raise InputError("expected at least one quote")
     if free := [quote for quote in quotes if quote == Quote(Index(quote.contract.maturity), 0)]:

@@ -9,7 +9,7 @@ from tranchelab.checks import check_kind
 from tranchelab.contracts.quote import Quote
 from tranchelab.contracts.swaps import Index
 from tranchelab.errors import CalibrationError, InputError
-from tranchelab.market.pool import Pool
+from tranchelab.market.pool import Pool, check_pool
 from tranchelab.market.survival import SurvivalCurve
 from tranchelab.pricing import price
 
@@ -31,7 +31,7 @@ def match_index(pool: Pool, quotes: Quote | Iterable[Quote]) -> Pool:
     >>> round(tl.price(tl.Index(maturity=5), matched).par_spread, 6)
     0.0055
     """
-    check_kind(pool, "pool", Pool, "Pool.from_spreads(spreads, recovery, discount)")
+    check_pool(pool)
     listed = list(quotes) if isinstance(quotes, Iterable) else [quotes]
     for quote in listed:
         check_kind(quote, "an index quote", Quote, "Quote(Index(maturity=5), running=0.0045)")

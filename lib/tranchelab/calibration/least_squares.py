@@ -14,7 +14,7 @@ from tranchelab.contracts.legs import Legs
 from tranchelab.contracts.quote import Quote
 from tranchelab.engines.engine import Engine
 from tranchelab.errors import CalibrationError, InputError
-from tranchelab.market.pool import Pool
+from tranchelab.market.pool import Pool, check_pool
 from tranchelab.models.scenarios import Model
 from tranchelab.pricing import price
 
@@ -149,7 +149,7 @@ def _size(quote: Quote, pool: Pool) -> float:
 
 
 def _error_scales(quotes: list[Quote], pool: Pool, scales: ArrayLike | None) -> Array:
-    check_kind(pool, "pool", Pool, "Pool.from_spreads(spreads, recovery, discount)")
+    check_pool(pool)
     if not quotes:
         raise InputError("a fit needs at least one quote")
     for quote in quotes:

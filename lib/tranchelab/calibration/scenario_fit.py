@@ -7,6 +7,7 @@ import numpy as np
 from scipy.interpolate import PchipInterpolator
 from scipy.optimize import brentq
 
+from tranchelab.calibration.pool_quotes import quoted_strikes
 from tranchelab.calibration.programmes import Conditions
 from tranchelab.checks import BP, Array
 from tranchelab.contracts.contract import Contract
@@ -71,10 +72,7 @@ class Market:
     def prices_the_pool(self) -> bool:
         """Whether the quotes fix the whole pool's price: an index, or tranches from 0 to 100%."""
         reached = 0.0
-        for attach, detach in sorted(
-            (c.attach, c.detach) if isinstance(c := quote.contract, Tranche) else (0.0, 1.0)
-            for quote in self.quotes
-        ):
+        for attach, detach in sorted(map(quoted_strikes, self.quotes)):
             reached = max(reached, detach) if attach <= reached + 1e-12 else reached
         return reached == 1
 

@@ -6,7 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tranchelab.checks import Array, check_finite, check_fraction, check_scalar, check_years
+from tranchelab.checks import (
+    Array,
+    check_finite,
+    check_fraction_fields,
+    check_years,
+)
 from tranchelab.contracts.contract import Contract, Profile, Remainder
 from tranchelab.engines.base_correlation import base_losses
 from tranchelab.engines.engine import Engine
@@ -30,9 +35,7 @@ class Tranche(Contract):
     maturity: float = 5.0
 
     def __post_init__(self) -> None:
-        for point in ("attach", "detach"):
-            value = check_scalar(check_fraction(getattr(self, point), point), point)
-            object.__setattr__(self, point, value)
+        check_fraction_fields(self, "attach", "detach")
         object.__setattr__(self, "maturity", check_years(self.maturity))
         if self.attach >= self.detach:
             raise InputError(

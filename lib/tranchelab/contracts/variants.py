@@ -17,7 +17,7 @@ from tranchelab.contracts.legs import Legs
 from tranchelab.contracts.swaps import CDS, Index
 from tranchelab.engines.engine import Engine
 from tranchelab.errors import InputError
-from tranchelab.market.pool import Defaults, Name, Pool
+from tranchelab.market.pool import Defaults, Name, Pool, check_pool
 from tranchelab.models.scenarios import Model
 
 # Cancellation and default race each other, which is followed in steps of at most a month.
@@ -26,7 +26,7 @@ STEPS_A_YEAR = 12
 
 def spot_legs(swap: Contract, pool: Pool) -> Legs:
     """The legs of a swap that needs no model of correlation."""
-    check_kind(pool, "pool", Pool, "Pool.from_spreads(spreads, recovery, discount)")
+    check_pool(pool)
     schedule = pool.schedule(swap.maturity)
     return swap.profile(pool, None, schedule.times).legs(schedule)
 

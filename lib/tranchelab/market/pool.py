@@ -218,6 +218,11 @@ class Defaults:
         return float(self.pool.notionals[self.alive].sum() / self.pool.notionals.sum())
 
 
+def check_pool(pool: Pool) -> None:
+    """Refuse anything but a pool."""
+    check_kind(pool, "pool", Pool, "Pool.from_spreads(spreads, recovery, discount)")
+
+
 def _check_names(names: Iterable[str] | None, size: int) -> tuple[str, ...]:
     if not size:
         raise InputError("a pool needs at least one name")

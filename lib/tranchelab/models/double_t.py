@@ -9,13 +9,12 @@ from scipy.special import ndtr, ndtri
 from tranchelab.checks import Array, check_scalar, check_that
 from tranchelab.market.pool import Defaults, Pool
 from tranchelab.models.gaussian import Gaussian
+from tranchelab.models.quadrature import STEP_WIDTH
 from tranchelab.models.scenarios import ScenarioModel, Scenarios, States, alike_once, keep_marginals
 from tranchelab.models.t_sum import FAR, TSum, unit_t, unit_t_cdf
 
 # Within this many of its own widths of a threshold, the factor gets every state.
 NEAR = 10.0
-# A name that turns from safe to doomed within this width is treated as a step.
-STEP_WIDTH = 1e-3
 
 
 class DoubleT(ScenarioModel):

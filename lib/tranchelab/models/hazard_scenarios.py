@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq
-from scipy.special import ndtri, owens_t
+from scipy.special import ndtri
 
 from tranchelab.checks import (
     Array,
@@ -28,6 +28,7 @@ from tranchelab.market.pool import Pool
 from tranchelab.models.matching import Swaps, proportional_hazards, scaled_hazards
 from tranchelab.models.recovery_rule import hull_white_recovery
 from tranchelab.models.scenarios import ScenarioModel, Scenarios, States, alike_once
+from tranchelab.models.vasicek import bivariate_normal
 
 Recovery = Callable[[Array], ArrayLike] | float | None
 """A function of a scenario's one-year default rate, one number, or None for each name's own."""
@@ -160,12 +161,11 @@ class HazardScenarios(ScenarioModel):
 
         This is Hull and White's equation 6, at ``maturity``.
         """
-        mean = self.weights @ self.default_rates
+        threshold = np.asarray(ndtri(self.weights @ self.default_rates))
         both = self.weights @ self.default_rates**2
 
         def excess(rho: float) -> float:
-            # Owen's T function gives the bivariate normal at two equal thresholds.
-            return float(mean - 2 * owens_t(ndtri(mean), np.sqrt((1 - rho) / (1 + rho))) - both)
+            return float(bivariate_normal(threshold, threshold, rho) - both)
 
         return float(brentq(excess, 0, 1, xtol=1e-14)) if excess(0) < -1e-15 else 0.0
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from tranchelab.checks import Array, check_kind, check_scalar, check_spread
 from tranchelab.contracts.swaps import CDS
-from tranchelab.market.pool import Name, Pool
+from tranchelab.market.pool import Name, Pool, check_pool
 from tranchelab.models.scenarios import ScenarioModel
 
 
@@ -51,7 +51,7 @@ def counterparty_risk(
     0.004
     """
     check_kind(swap, "swap", CDS, "CDS('Ford', maturity=5)")
-    check_kind(pool, "pool", Pool, "Pool.from_spreads(spreads, recovery, discount)")
+    check_pool(pool)
     check_kind(model, "model", ScenarioModel, "Gaussian(0.3)")
     running = check_scalar(check_spread(running, "running"), "running")
     rows = pool.positions([swap.position(pool), seller, *([] if buyer is None else [buyer])])

@@ -14,7 +14,7 @@ from tranchelab.engines.engine import Engine
 from tranchelab.engines.grid import GridEngine
 from tranchelab.engines.large_pool import LargePool
 from tranchelab.engines.lh_plus import EachInTurn, LHPlus
-from tranchelab.market.pool import Pool
+from tranchelab.market.pool import Pool, check_pool
 from tranchelab.models.scenarios import Model
 from tranchelab.pricing import price
 from tranchelab.risk.analytic import OneAtATime, outcome_changes
@@ -171,4 +171,4 @@ def _coupon(legs: Legs, running: float | None) -> float:
 
 def _check(contract: Contract, pool: Pool) -> None:
     check_kind(contract, "contract", Contract, "Tranche(0.03, 0.07, maturity=5)")
-    check_kind(pool, "pool", Pool, "Pool.from_spreads(spreads, recovery, discount)")
+    check_pool(pool)

@@ -11,7 +11,7 @@ from tranchelab.contracts.swaps import CDS, Index
 from tranchelab.engines.engine import Engine
 from tranchelab.errors import InputError
 from tranchelab.market.convention import ACCRUAL_PER_YEAR
-from tranchelab.market.pool import Name, Pool
+from tranchelab.market.pool import Name, Pool, check_pool
 from tranchelab.models.scenarios import Model
 from tranchelab.risk.bumps import bracket, swap_legs
 from tranchelab.risk.deltas import hedge_notionals, market_legs
@@ -41,7 +41,7 @@ class Portfolio:
         model: Model | None = None,
         engine: Engine | None = None,
     ) -> None:
-        check_kind(pool, "pool", Pool, "Pool.from_spreads(spreads, recovery, discount)")
+        check_pool(pool)
         self.positions = tuple(positions) if isinstance(positions, Iterable) else (positions,)
         for position in self.positions:
             check_kind(position, "each position", Position, "Position(tranche, 10e6, running=0.01)")

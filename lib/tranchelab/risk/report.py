@@ -1,21 +1,17 @@
 """One table of a portfolio's risks."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
+import pandas as pd
 
 from tranchelab.checks import check_kind
 from tranchelab.errors import InputError
 from tranchelab.risk.portfolio import Portfolio
 from tranchelab.risk.shocks import Shock, shift_correlation
 
-if TYPE_CHECKING:
-    import pandas as pd
-
 MONTH = 1 / 12
 
 
-def risk_report(portfolio: Portfolio) -> "pd.DataFrame":
+def risk_report(portfolio: Portfolio) -> pd.DataFrame:
     """A row for each label among the positions, and their total, in the currency of the notionals.
 
     ============== =====================================================================
@@ -33,8 +29,6 @@ def risk_report(portfolio: Portfolio) -> "pd.DataFrame":
 
     See :doc:`/book/desk/tranche-greeks`.
     """
-    import pandas as pd  # Here, so that importing the library stays quick.
-
     check_kind(portfolio, "portfolio", Portfolio, "Portfolio(positions, pool, model)")
     labels = list(dict.fromkeys(position.label for position in portfolio.positions))
     if not labels or "total" in labels:
