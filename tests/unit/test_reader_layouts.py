@@ -274,7 +274,7 @@ def test_keywords_that_choose(file):
         (pool, "name,spread,price|A,500,114|B,500,95", {}, "fixed coupons"),
         (quotes, "quotes-mixed-column.csv", {"running": 0.01}, "upfronts="),
         (quotes, "quotes-mixed-column.csv", {"upfronts": ["0-4%"]}, "lists '0-4%'"),
-        (quotes, "quotes-tenor-and-date.csv", {}, "valuation_date="),
+        (quotes, "tranche,maturity,spread|3-7%,2035-12-20,107", {}, "valuation_date="),
         (history, "history-ohlc.csv", {"start": "2032-01-01"}, "runs from 2031-03-04"),
         (history, f"date,A 5Y|{D3},40", {"tenor": "10Y"}, "only 5Y"),
         (history, "date,A|Jan-28,40|Jan-29,41", {}, "expected a date"),
@@ -283,6 +283,12 @@ def test_keywords_that_choose(file):
 def test_a_keyword_cannot_force_a_wrong_reading(file, read, text, options, message):
     with pytest.raises(tl.InputError, match=message):
         read(file(text), **options)
+
+
+def test_tenors_stand_in_for_maturity_dates_when_no_valuation_date_is_known(file):
+    with pytest.warns(UserWarning, match="valuation_date=.*full tenor"):
+        found = quotes(file("quotes-tenor-and-date.csv"))
+    assert found == ["5Y 0-3% 31.2 100", "5Y 3-7% 6.3 100"]
 
 
 def test_a_row_of_recoveries_under_tenors(file):

@@ -33,21 +33,24 @@ def maturity_columns(table: Table) -> tuple[int | None, int | None]:
 def add_maturities(long: Long, days: Days, valuation_date: Day | None) -> None:
     """Give the records the keys ``tenor`` and ``maturity`` (a date) that stand down the side.
 
-    With maturity dates comes ``today``, each row's valuation date, which must then be known.
+    With maturity dates comes ``today``, each row's valuation date. If that is not known, the
+    tenors stand in, with a warning.
     """
     table = long.table
     tenors, dates = maturity_columns(table)
-    if dates is None:
-        if tenors is not None:
-            long.add_key("tenor", tenors, read_tenors(table, tenors))
-        return
-    if (today := days.valuation(valuation_date)) is None:
-        other = "" if tenors is None else f", or use the tenors with {table.renaming(dates, None)}"
-        raise table.error(0, dates, f"a maturity date needs valuation_date='YYYY-MM-DD'{other}")
-    long.add_key("today", dates, today)
-    long.add_key("maturity", dates, read_dates(table, dates, days.dayfirst))
+    if dates is not None:
+        if (today := days.valuation(valuation_date)) is not None:
+            long.add_key("today", dates, today)
+            long.add_key("maturity", dates, read_dates(table, dates, days.dayfirst))
+            if tenors is not None:
+                table.notes.roles[tenors] = "left out, as the maturity date outranks it"
+            return
+        problem = "a maturity date needs valuation_date='YYYY-MM-DD'"
+        if tenors is None:
+            raise table.error(0, dates, problem)
+        table.warn(None, dates, f"{problem}, so each contract is given its full tenor")
     if tenors is not None:
-        table.notes.roles[tenors] = "left out, as the maturity date outranks it"
+        long.add_key("tenor", tenors, read_tenors(table, tenors))
 
 
 def valuation_day(days: Days, given: Day | None, curve_day: date | None) -> Day | None:
