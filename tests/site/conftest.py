@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 import threading
+from contextlib import contextmanager
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
@@ -40,11 +41,21 @@ def browser():
         yield playwright.chromium.launch(executable_path=executable, args=OFFLINE)
 
 
+@pytest.fixture(scope="session")
+def new_page(browser):
+    @contextmanager
+    def opened():
+        with browser.new_context(viewport={"width": 1400, "height": 1000}) as context:
+            context.set_default_timeout(PATIENCE_MS)
+            yield context.new_page()
+
+    return opened
+
+
 @pytest.fixture
-def page(browser):
-    with browser.new_context(viewport={"width": 1400, "height": 1000}) as context:
-        context.set_default_timeout(PATIENCE_MS)
-        yield context.new_page()
+def page(new_page):
+    with new_page() as page:
+        yield page
 
 
 @pytest.fixture(scope="session")

@@ -40,6 +40,7 @@ def lab(browser, tmp_path_factory):
         "--allow-root",
         "--ip=127.0.0.1",
         "--port=0",
+        "--LabApp.expose_app_in_browser=True",
         "--LabApp.notebook_starts_kernel=False",
         "--LabApp.news_url=None",
         "--LabApp.extension_manager=readonly",
@@ -56,17 +57,28 @@ def lab(browser, tmp_path_factory):
             server.terminate()
 
 
-def open_notebook(page, lab, path):
-    name = path.relative_to(ROOT).as_posix()
-    page.goto(f"{lab['url']}lab/workspaces/{path.stem}/tree/{name}?reset&token={lab['token']}")
+@pytest.fixture(scope="module")
+def page(new_page, lab):
+    """One window for all the notebooks, since JupyterLab takes longer to load than they do."""
+    with new_page() as page:
+        page.goto(f"{lab['url']}lab?token={lab['token']}")
+        page.locator(".jp-Launcher").wait_for()
+        yield page
+
+
+def open_notebook(page, path):
+    page.evaluate("[...jupyterapp.shell.widgets('main')].forEach(tab => tab.dispose())")
+    expect(page.locator(".jp-Notebook")).to_have_count(0)
+    command = "async path => { await jupyterapp.commands.execute('docmanager:open', {path}) }"
+    page.evaluate(command, path.relative_to(ROOT).as_posix())
     cells = nbformat.read(path, 4).cells
     expect(page.locator(".jp-Notebook .jp-Cell")).to_have_count(len(cells))
     return cells
 
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
-def test_a_notebook_shows_no_raw_markup(page, lab, path):
-    cells = open_notebook(page, lab, path)
+def test_a_notebook_shows_no_raw_markup(page, path):
+    cells = open_notebook(page, path)
     written = sum(cell.cell_type == "markdown" for cell in cells)
     expect(page.locator(".jp-MarkdownCell .jp-RenderedMarkdown:not(:empty)")).to_have_count(written)
     page.wait_for_function(f"!{PROSE}.includes('$')")  # The maths is typeset last.
@@ -74,8 +86,8 @@ def test_a_notebook_shows_no_raw_markup(page, lab, path):
     assert page.locator("mjx-merror").count() == 0
 
 
-def test_solutions_checks_and_plotting_code_open_folded(page, lab):
-    open_notebook(page, lab, ROOT / "book/foundations/tranches.ipynb")
+def test_solutions_checks_and_plotting_code_open_folded(page):
+    open_notebook(page, ROOT / "book/foundations/tranches.ipynb")
     expect(page.get_by_text("checks on the text hold")).to_be_visible()
     shown = page.inner_text(".jp-Notebook")
     assert "the lower half pays" in shown and "def fraction_lost" in shown
@@ -83,6 +95,6 @@ def test_solutions_checks_and_plotting_code_open_folded(page, lab):
         assert folded not in shown
 
 
-def test_a_slider_moves_in_jupyterlab(page, lab, move_slider):
-    open_notebook(page, lab, ROOT / "book/foundations/loss-distributions.ipynb")
+def test_a_slider_moves_in_jupyterlab(page, move_slider):
+    open_notebook(page, ROOT / "book/foundations/loss-distributions.ipynb")
     move_slider(page.locator(".js-plotly-plot").first)
