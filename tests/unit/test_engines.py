@@ -8,6 +8,7 @@ from pytest import approx
 from scipy import integrate, stats
 
 import tranchelab as tl
+from tranchelab.engines.engine import Exposures
 
 DISCOUNT = tl.DiscountCurve.flat(0.04)
 CDX = [tl.Tranche(a, d) for a, d in pairwise([0, 0.03, 0.07, 0.1, 0.15, 0.3, 1])]
@@ -87,6 +88,16 @@ def test_independent_equal_names_are_binomial():
     chances = tl.loss_distribution(EQUAL, tl.Gaussian(0), 5).probabilities
     expected = stats.binom.pmf(np.arange(126), 125, EQUAL.curve.default_probability(5)[0])
     assert chances == approx(expected, abs=1e-11)
+
+
+@pytest.mark.parametrize("size", [1, 2, 125, 10_000])
+def test_the_binomial_closed_form_is_the_sum_over_counts(size):
+    chances = np.array([0, 1e-12, 0.001, 0.05, 0.5, 1 - 1e-12, 1])
+    caps = np.array([0, 1e-5, 0.03, 0.3, 0.6, 1])
+    names = Exposures(chances[None], np.array([[0.6 / size]]), copies=size)
+    counts = np.arange(size + 1)[:, None]
+    expected = stats.binom.pmf(counts, size, chances).T @ np.minimum(0.6 * counts / size, caps)
+    assert tl.Binomial().capped(names, caps) == approx(expected, rel=1e-9, abs=1e-18)
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,8 @@
 """The exact engine for a pool of equal names."""
 
 import numpy as np
-from scipy.special import bdtr, bdtrc
+from numpy.typing import NDArray
+from scipy.special import bdtrc, gammaln, xlog1py, xlogy
 
 from tranchelab.checks import Array
 from tranchelab.engines.engine import Exposures, ScenarioEngine
@@ -34,6 +35,13 @@ class Binomial(ScenarioEngine):
 def _capped(size: int, chance: Array, amount: Array, caps: Array) -> Array:
     # The most defaults that fit under the cap.
     fit = np.minimum(caps / np.maximum(amount, 1e-300), size).astype(int)
-    # E[k; k <= m] = n p P(k' <= m - 1), where k' counts defaults among n - 1 names.
-    below = np.where(fit > 0, bdtr(np.maximum(fit - 1, 0), size - 1, chance), 0)
-    return np.asarray(amount * size * chance * below + caps * bdtrc(fit, size, chance))
+    beyond = bdtrc(fit, size, chance)
+    # E[k; k <= m] = p (n P(k <= m) - (n - m) P(k = m)), so one costly tail serves both terms.
+    within = chance * (size * (1 - beyond) - (size - fit) * chance_of(fit, size, chance))
+    return np.asarray(np.where(fit > 0, amount * within, 0) + caps * beyond)
+
+
+def chance_of(defaults: NDArray[np.intp], size: int, chance: Array) -> Array:
+    """The probability of exactly so many defaults among ``size`` independent, equal names."""
+    ways = gammaln(size + 1) - gammaln(defaults + 1) - gammaln(size - defaults + 1)
+    return np.asarray(np.exp(ways + xlogy(defaults, chance) + xlog1py(size - defaults, -chance)))

@@ -59,7 +59,7 @@ class Exposures:
         if self.amounts.shape[1] == 1:
             # A broadcast column would miss NumPy's fast product, so it is copied.
             return self.copies * (self.amounts[:, 0].copy() @ self.probabilities)
-        return np.asarray(self.copies * np.sum(self.amounts * self.probabilities, axis=0))
+        return np.asarray(self.copies * np.einsum("nc,nc->c", self.amounts, self.probabilities))
 
     @property
     def most(self) -> float:

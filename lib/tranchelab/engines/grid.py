@@ -159,20 +159,13 @@ def _range_of_total(chances: Array, sizes: Array) -> tuple[Array, Array]:
     """
     down, up = np.floor(sizes), np.ceil(sizes)
     largest = np.maximum(up.max(axis=0), 1)
-    least, most = _sum_over_names(down, chances), _sum_over_names(up, chances)
-    variance = _sum_over_names(up**2, chances * (1 - chances))
+    least, most = Exposures(chances, down).mean, Exposures(chances, up).mean
+    variance = Exposures(chances * (1 - chances), up**2).mean
     # The floor leaves room for any one name to go the other way, as a delta supposes.
     doubt = np.maximum(variance / largest, 1e-14 * largest)
     swing = likely_range(doubt, largest)[1] - doubt
     low = np.maximum(likely_range(least, largest)[0], least - swing)
     return low, np.minimum(most + swing, up.sum(axis=0))
-
-
-def _sum_over_names(amounts: Array, chances: Array) -> Array:
-    """The sum of products in each case. ``amounts`` may have one column for all cases."""
-    if amounts.shape[1] == 1:
-        return amounts[:, 0] @ chances
-    return np.asarray(np.einsum("nc,nc->c", amounts, chances))
 
 
 def _chunks(probabilities: Array, sizes: Array, cells: NDArray[np.int_]) -> Iterator[Chunk]:

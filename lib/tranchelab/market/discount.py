@@ -19,10 +19,10 @@ def time_in_segments(tenors: Array, times: Array) -> Array:
 
     The last segment never ends, which extends a curve flat.
     """
-    starts = np.concatenate([[0.0], tenors[:-1]])
-    lengths = np.concatenate([np.diff(starts), [np.inf]])
-    spent: Array = np.clip(times[..., None] - starts, 0, lengths)
-    return np.moveaxis(spent, -1, 0)
+    starts = np.concatenate([[0.0], tenors[:-1]]).reshape(-1, *[1] * times.ndim)
+    spent: Array = np.maximum(times - starts, 0)
+    np.minimum(spent[:-1], starts[1:] - starts[:-1], out=spent[:-1])
+    return spent
 
 
 @frozen

@@ -8,7 +8,7 @@ from tranchelab.checks import Array, check_number
 from tranchelab.market.pool import Pool
 from tranchelab.models.gaussian import OneFactor
 from tranchelab.models.scenarios import ClosedForm, Scenarios, alike_once, keep_marginals
-from tranchelab.numerics.quadrature import STEP_WIDTH, States, legendre_states
+from tranchelab.numerics.quadrature import STEP_WIDTH, States, legendre_states, normal_lattice
 from tranchelab.numerics.t_sum import FAR, TSum, unit_t, unit_t_cdf
 from tranchelab.objects import frozen
 
@@ -76,14 +76,12 @@ class DoubleT(OneFactor):
         stretch = (high - low) / np.sqrt(1 - 2 / self.name_dof)
         kinks = resolution * np.sum(widths**-2.0) / len(rho) / 5
         step = float(1 / np.sqrt(0.25**-2 + stretch**2 * (kinks + 2 / widths.min() ** 2)))
-        scores = step * np.arange(-np.ceil(FAR / step), np.ceil(FAR / step) + 1)
+        weights, scores = normal_lattice(step, FAR)
         factor = unit_t(scores, self.factor_dof)
         firsts = _thinned(scores, factor, centres[~sharp], NEAR * widths.max())
         if sharp.any():
             return self._between(centres[sharp], scores[firsts], points=2)
-        weights = np.exp(-(scores**2) / 2)
-        merged = np.add.reduceat(weights, firsts)
-        return States(merged / merged.sum(), np.add.reduceat(weights * factor, firsts) / merged)
+        return States(weights, factor).merged(firsts)
 
     def _between(self, jumps: Array, scores: Array, points: int) -> States:
         """Gauss-Legendre states on pieces that end at each score and wherever a name jumps."""

@@ -7,7 +7,7 @@ from scipy.special import gammainccinv, ndtr
 from tranchelab.checks import Array, check_fraction, check_number, one_per_name, read_only
 from tranchelab.market.pool import Pool
 from tranchelab.models.scenarios import ScenarioModel, Scenarios, alike_once, keep_marginals
-from tranchelab.numerics.quadrature import States
+from tranchelab.numerics.quadrature import States, normal_lattice
 from tranchelab.objects import frozen
 
 # Index tranches ask for deviations of 6 to 8. The states needed grow with the square.
@@ -58,9 +58,8 @@ class CommonIntensity(ScenarioModel):
         variance = self.deviation**2
         steepness = min(self._parts(pool, times)[0].max(), 2 + variance) * variance
         step = 0.5 / np.sqrt(1 + variance + resolution * steepness / 2)
-        scores = step * np.arange(-np.ceil(6.5 / step), np.ceil(6.5 / step) + 1)
-        weights = np.exp(-(scores**2) / 2)
-        return States(weights / weights.sum(), variance * gammainccinv(1 / variance, ndtr(scores)))
+        weights, scores = normal_lattice(step, 6.5)
+        return States(weights, np.asarray(variance * gammainccinv(1 / variance, ndtr(scores))))
 
     def conditional(self, states: States, pool: Pool, times: Array) -> Scenarios:
         loading, own = self._parts(pool, times)

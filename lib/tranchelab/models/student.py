@@ -11,7 +11,7 @@ from tranchelab.market.pool import Pool
 from tranchelab.models.gaussian import Gaussian, OneFactor
 from tranchelab.models.scenarios import ClosedForm, Scenarios, alike_once, keep_marginals
 from tranchelab.models.vasicek import student_capped
-from tranchelab.numerics.quadrature import States, normal_states
+from tranchelab.numerics.quadrature import States, normal_lattice, normal_states
 from tranchelab.numerics.t_sum import check_dof, shock_scale, t_cdf, t_quantile
 from tranchelab.objects import frozen
 
@@ -73,9 +73,9 @@ class StudentT(OneFactor):
         # How fast log S moves with its normal score, in the bad states that matter.
         pace = 0.9 * np.sqrt(self.dof + 4) / self.dof
         step = 1 / np.sqrt(1 + (pace / blur) ** 2)
-        shares, scales = _shocks(float(step), self.dof)
+        shocks = _shocks(float(step), self.dof)
         weights, factors = [], []
-        for share, scale in zip(shares, scales, strict=True):
+        for share, scale in zip(shocks.weights, shocks.factor, strict=True):
             # An unlikely value of S needs less care.
             row = normal_states(thresholds * scale, rho, 2 * resolution * share**0.3)
             weights.append(share * row.weights)
@@ -113,12 +113,9 @@ class StudentT(OneFactor):
         return f"StudentT({self.rho.round(6)!s}, dof={self.dof:g})"
 
 
-def _shocks(step: float, dof: float) -> tuple[Array, Array]:
-    """Weights and values of S: the trapezium rule in its normal score, with the ends merged."""
-    scores = step * np.arange(-np.ceil(7 / step), np.ceil(7 / step) + 1)
-    weights = np.exp(-(scores**2) / 2)
-    weights /= weights.sum()
+def _shocks(step: float, dof: float) -> States:
+    """States of S: the trapezium rule in its normal score, with the ends merged."""
+    weights, scores = normal_lattice(step, 7)
     firsts = np.flatnonzero((scores > WILDEST) & (scores < CALMEST + step))
     firsts[0] = 0
-    merged = np.add.reduceat(weights, firsts)
-    return merged, np.add.reduceat(weights * shock_scale(scores, dof), firsts) / merged
+    return States(weights, shock_scale(scores, dof)).merged(firsts)

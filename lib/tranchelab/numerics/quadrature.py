@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import ndtr, ndtri
 
 from tranchelab.checks import Array
@@ -23,6 +24,18 @@ class States:
 
     weights: Array
     factor: Array
+
+    def merged(self, firsts: NDArray[np.intp]) -> "States":
+        """One state, at the factor's mean, for each run of states from one of ``firsts``."""
+        weights = np.add.reduceat(self.weights, firsts)
+        return States(weights, np.add.reduceat(self.weights * self.factor, firsts) / weights)
+
+
+def normal_lattice(step: float, far: float, shift: float = 0.0) -> tuple[Array, Array]:
+    """The trapezium rule's weights, and its normal scores ``step`` apart, out to ``far``."""
+    scores = shift + step * np.arange(-np.ceil(far / step), np.ceil(far / step) + 1)
+    weights = np.exp(-(scores**2) / 2)
+    return weights / weights.sum(), scores
 
 
 def normal_states(
@@ -57,15 +70,11 @@ def normal_states(
 
 def _merged_lattice(step: float, shift: float, starts: Array, ends: Array) -> States:
     """Evenly spaced states, with each run in which no name's fate is open merged into one."""
-    nodes = shift + step * np.arange(-np.ceil(8.5 / step), np.ceil(8.5 / step) + 1)
-    weights = np.exp(-(nodes**2) / 2)
-    weights /= weights.sum()
+    weights, nodes = normal_lattice(step, 8.5, shift)
     opened = np.searchsorted(np.sort(starts), nodes)
     closed = np.searchsorted(np.sort(ends), nodes)
     needed = (opened > closed) & (nodes > WORST) & (nodes < BEST)
-    firsts = np.flatnonzero(np.append(True, needed[1:] | needed[:-1]))
-    merged = np.add.reduceat(weights, firsts)
-    return States(merged, np.add.reduceat(weights * nodes, firsts) / merged)
+    return States(weights, nodes).merged(np.flatnonzero(np.append(True, needed[1:] | needed[:-1])))
 
 
 def _between_jumps(jumps: Array, step: float | None) -> States:

@@ -8,9 +8,9 @@ from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import gammaln, xlog1py, xlogy
 
 from tranchelab.checks import Array
+from tranchelab.engines.binomial import chance_of
 from tranchelab.engines.simulation import Draws, Simulation
 from tranchelab.models.scenarios import Scenarios, alike_once
 from tranchelab.squared.layers import Layers
@@ -82,12 +82,10 @@ class _Counts:
 def _counts(names: int, probabilities: Array, amounts: Array) -> list[_Counts]:
     chance = np.clip(probabilities, 0, 1).reshape(-1, 1)
     distinct, labels = np.unique(np.broadcast_to(amounts, probabilities.shape), return_inverse=True)
-    n = np.arange(names + 1)
-    ways = gammaln(names + 1) - gammaln(n + 1) - gammaln(names - n + 1)
     counts = []
     for label, amount in enumerate(distinct):
         cases = np.flatnonzero(labels == label)
-        chances = np.exp(ways + xlogy(n, chance[cases]) + xlog1py(names - n, -chance[cases]))
+        chances = chance_of(np.arange(names + 1), names, chance[cases])
         last = np.flatnonzero(chances.max(axis=0) > NEGLIGIBLE)[-1]
         counts.append(_Counts(float(amount), cases, chances[:, : last + 1]))
     return counts
@@ -99,7 +97,8 @@ def _equal_names(
     """Equal names default in a random order, and their number is binomial: draw only the order."""
     weights = layers.weights[layers.weights.any(axis=1)]
     order = rng.random((paths, len(weights))).argsort(axis=1).T
-    defaulted = np.zeros((len(weights) + 1, paths, weights.shape[1]))
+    # Indexed (defaults, paths, children), but stored child by child, as the payoff reads it.
+    defaulted = np.zeros((weights.shape[1], len(weights) + 1, paths)).transpose(1, 2, 0)
     np.cumsum(weights[order], axis=0, out=defaulted[1:])
     # The payoff is zero until some child is touched, and one once all are wiped out.
     most, least = defaulted.max(axis=1), defaulted.min(axis=1)

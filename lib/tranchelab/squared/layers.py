@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from tranchelab.checks import Array
 
 
@@ -21,8 +23,11 @@ class Layers:
 
     def payoff(self, pool_losses: Array) -> Array:
         """Each parent's loss, shape (..., parents), given the child pools', (..., children)."""
-        portfolio = _sliced(pool_losses, self.children) @ self.shares
-        return _sliced(portfolio[..., None], self.parents)
+        by_child = pool_losses.reshape(-1, len(self.shares)).T
+        portfolio = self.shares @ _sliced(by_child, self.children)
+        return _sliced(portfolio, self.parents).T.reshape(
+            *pool_losses.shape[:-1], len(self.parents)
+        )
 
     def sides(self, recoveries: Array) -> list[tuple["Layers", Array]]:
         """The layers, each with what a default takes from them per unit of the name's notional.
@@ -38,7 +43,8 @@ class Layers:
 
 
 def _sliced(losses: Array, strikes: Array) -> Array:
-    attach, detach = strikes.T
-    lost: Array = losses - attach
+    """A row a tranche. NumPy is quick along rows, and the cases far outnumber the tranches."""
+    attach, detach = strikes.T[..., None]
+    lost: Array = np.subtract(losses, attach, order="C")
     lost /= detach - attach
     return lost.clip(0, 1, out=lost)
