@@ -51,7 +51,7 @@ MISSES = {
 def test_a_chapter_that_holds_says_so(capsys):
     run(ours={"a": 100, "b": 8}, differs={"b": "a misprint"})
     out = capsys.readouterr().out
-    assert "All 2 checks" in out and "1 recomputed, 1 differs" in out
+    assert "All 2 checks" in out and "1 recomputed, 1 differing" in out
 
 
 @pytest.mark.parametrize("message", MISSES)

@@ -134,7 +134,7 @@ class Checks:
         print(f"All {sum(len(topic.phrases) for topic in topics)} checks on the text hold.")
         if counts := Counter(statuses.values()):
             totals = ", ".join(f"{counts[s]} {s}" for s in STATUSES if counts[s])
-            print(f"Published figures in this chapter: {totals}.")
+            print(f"Published figures: {totals.replace('differs', 'differing')}.")
 
     def _topic(self) -> Topic:
         if self._open is None:
