@@ -77,6 +77,10 @@ def _chapter(site: Path, page: str, part: str) -> Chapter:
     article = _read(site, page).select_one("article.bd-article")
     for extra in article.select("a.headerlink, details.hide:has(.cell_input)"):
         extra.decompose()
+    for section in article.select("details section"):
+        # One that held nothing but folded code would be left as a bare heading.
+        if len(list(section.stripped_strings)) == len(list(section.h3.stripped_strings)):
+            section.decompose()
     for fold in article.select("details"):
         fold["open"] = ""
     for element in article.select("[id]"):
