@@ -24,7 +24,11 @@ sphinx:
     - tranchelab.book.site
     - tranchelab.book.dress
   config:
+    # Each subclass's shortcuts would fill the API page. The architecture page explains them once.
+    autodoc_default_options:
+      exclude-members: closed_form, copula, in_lockstep, keeps_curves, one_at_a_time, profiles, slopes
     autodoc_member_order: bysource
+    autodoc_preserve_defaults: true
     autodoc_typehints: none
     html_css_files: [book.css]
     html_static_path: [book/_static]

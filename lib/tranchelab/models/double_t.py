@@ -8,7 +8,13 @@ from tranchelab.checks import Array, check_number
 from tranchelab.market.pool import Pool
 from tranchelab.models.gaussian import OneFactor
 from tranchelab.models.scenarios import ClosedForm, Scenarios, alike_once, keep_marginals
-from tranchelab.numerics.quadrature import STEP_WIDTH, States, legendre_states, normal_lattice
+from tranchelab.numerics.quadrature import (
+    STEP_WIDTH,
+    States,
+    legendre_states,
+    merged,
+    normal_lattice,
+)
 from tranchelab.numerics.t_sum import FAR, TSum, unit_t, unit_t_cdf
 from tranchelab.objects import frozen
 
@@ -81,7 +87,7 @@ class DoubleT(OneFactor):
         firsts = _thinned(scores, factor, centres[~sharp], NEAR * widths.max())
         if sharp.any():
             return self._between(centres[sharp], scores[firsts], points=2)
-        return States(weights, factor).merged(firsts)
+        return merged(weights, factor, firsts)
 
     def _between(self, jumps: Array, scores: Array, points: int) -> States:
         """Gauss-Legendre states on pieces that end at each score and wherever a name jumps."""

@@ -11,7 +11,7 @@ from tranchelab.market.pool import Pool
 from tranchelab.models.gaussian import Gaussian, OneFactor
 from tranchelab.models.scenarios import ClosedForm, Scenarios, alike_once, keep_marginals
 from tranchelab.models.vasicek import student_capped
-from tranchelab.numerics.quadrature import States, normal_lattice, normal_states
+from tranchelab.numerics.quadrature import States, merged, normal_lattice, normal_states
 from tranchelab.numerics.t_sum import check_dof, shock_scale, t_cdf, t_quantile
 from tranchelab.objects import frozen
 
@@ -118,4 +118,4 @@ def _shocks(step: float, dof: float) -> States:
     weights, scores = normal_lattice(step, 7)
     firsts = np.flatnonzero((scores > WILDEST) & (scores < CALMEST + step))
     firsts[0] = 0
-    return States(weights, shock_scale(scores, dof)).merged(firsts)
+    return merged(weights, shock_scale(scores, dof), firsts)

@@ -25,10 +25,11 @@ class States:
     weights: Array
     factor: Array
 
-    def merged(self, firsts: NDArray[np.intp]) -> "States":
-        """One state, at the factor's mean, for each run of states from one of ``firsts``."""
-        weights = np.add.reduceat(self.weights, firsts)
-        return States(weights, np.add.reduceat(self.weights * self.factor, firsts) / weights)
+
+def merged(weights: Array, factor: Array, firsts: NDArray[np.intp]) -> States:
+    """One state, at the factor's mean, for each run of states that starts at one of ``firsts``."""
+    totals = np.add.reduceat(weights, firsts)
+    return States(totals, np.add.reduceat(weights * factor, firsts) / totals)
 
 
 def normal_lattice(step: float, far: float, shift: float = 0.0) -> tuple[Array, Array]:
@@ -74,7 +75,7 @@ def _merged_lattice(step: float, shift: float, starts: Array, ends: Array) -> St
     opened = np.searchsorted(np.sort(starts), nodes)
     closed = np.searchsorted(np.sort(ends), nodes)
     needed = (opened > closed) & (nodes > WORST) & (nodes < BEST)
-    return States(weights, nodes).merged(np.flatnonzero(np.append(True, needed[1:] | needed[:-1])))
+    return merged(weights, nodes, np.flatnonzero(np.append(True, needed[1:] | needed[:-1])))
 
 
 def _between_jumps(jumps: Array, step: float | None) -> States:
