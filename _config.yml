@@ -35,6 +35,7 @@ sphinx:
     myst_heading_anchors: 4
     myst_heading_slug_func: tranchelab.book.dress.slug
     napoleon_attr_annotations: false
+    napoleon_use_param: false
     napoleon_use_rtype: false
     nb_code_prompt_hide: Hide the code
     nb_code_prompt_show: Show the code

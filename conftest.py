@@ -1,7 +1,16 @@
 """Under pytest, a chapter that misses one of its own checks fails."""
 
 import os
+from importlib import import_module
+
+import pytest
 
 os.environ["TRANCHELAB_STRICT"] = "1"
 # Whether a progress bar appears depends on the machine, and outputs must not.
 os.environ["TQDM_DISABLE"] = "1"
+
+
+@pytest.fixture(autouse=True)
+def _examples_have_tl(doctest_namespace):
+    """A docstring's example starts, as the API page says, after ``import tranchelab as tl``."""
+    doctest_namespace["tl"] = import_module("tranchelab")

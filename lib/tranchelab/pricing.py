@@ -63,7 +63,6 @@ def price(
     index needs no ``model``. The ``engine`` defaults to the exact recursion and the
     ``convention`` to the pool's.
 
-    >>> import tranchelab as tl
     >>> pool = tl.Pool.homogeneous(125, 0.005, recovery=0.4, discount=tl.DiscountCurve.flat(0.035))
     >>> round(tl.price(tl.Tranche(0.03, 0.06, maturity=5), pool, tl.Gaussian(0.15)).par_spread, 4)
     0.0348

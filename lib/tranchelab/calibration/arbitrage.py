@@ -43,11 +43,10 @@ def find_arbitrage(
     Only the pool's discount curve and convention are used. Recoveries may be anything up to
     ``max_recovery``. Both are decimals. See :doc:`/book/further/your-own-data`.
 
-    >>> import tranchelab as tl
     >>> pool = tl.Pool.homogeneous(125, 0.005, recovery=0.4, discount=tl.DiscountCurve.flat(0.04))
     >>> junior, senior = tl.Tranche(0.03, 0.07), tl.Tranche(0.07, 0.1)
     >>> quotes = [tl.Quote(junior, 0.0, upfront=0.04), tl.Quote(senior, 0.0, upfront=0.05)]
-    >>> trade = find_arbitrage(quotes, pool)
+    >>> trade = tl.find_arbitrage(quotes, pool)
     >>> trade.notionals.round(6).tolist(), round(trade.profit, 6)
     ([-1.0, 1.0], 0.01)
     """

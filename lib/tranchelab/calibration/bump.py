@@ -26,11 +26,10 @@ def correlation_bumps(
     leaves a valid model. A matrix is priced by simulation, with the same seed at every trial, and
     its bumps carry the sampling error. See :doc:`/book/papers/correlation-bump`.
 
-    >>> import tranchelab as tl
     >>> pool = tl.Pool.homogeneous(100, 0.006, recovery=0.4, discount=tl.DiscountCurve.flat(0.04))
     >>> equity = tl.Tranche(0, 0.03)
     >>> quote = tl.Quote(equity, tl.price(equity, pool, tl.Gaussian(0.2)).par_spread)
-    >>> [round(bump, 4) for bump in correlation_bumps(quote, pool, tl.Gaussian(0.25))]
+    >>> [round(bump, 4) for bump in tl.correlation_bumps(quote, pool, tl.Gaussian(0.25))]
     [0.8]
     """
     check_kind(quote, "quote", Quote, "Quote(Tranche(0.03, 0.07), running=0.0108)")

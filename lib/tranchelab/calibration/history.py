@@ -62,12 +62,11 @@ def base_correlation_history(
     --------
     See :doc:`/book/papers/sovereign-cdo` for a full one.
 
-    >>> import tranchelab as tl
     >>> def market(row):
     ...     pool = tl.Pool.homogeneous(125, row["index"], 0.4, tl.DiscountCurve.flat(0.04))
     ...     return [tl.Quote(tl.Tranche(0, 0.03), 0.05, row["equity"])], pool
     >>> table = pd.DataFrame({"index": [0.0036, 0.0036], "equity": [0.24, 0.90]})
-    >>> history = base_correlation_history(table, market, progress=False)
+    >>> history = tl.base_correlation_history(table, market, progress=False)
     >>> history[0.03].round(2).tolist(), history.failed.tolist()
     ([0.17, nan], ['', '0-3%'])
     """

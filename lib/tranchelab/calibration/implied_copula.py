@@ -37,7 +37,6 @@ class ImpliedCopula(HazardScenarios):
 
     See :doc:`/book/papers/implied-copula`.
 
-    >>> import tranchelab as tl
     >>> pool = tl.Pool.homogeneous(125, 0.0036, recovery=0.4, discount=tl.DiscountCurve.flat(0.04))
     >>> equity, mezz = tl.Tranche(0, 0.03), tl.Tranche(0.03, 0.06)
     >>> quotes = [tl.Quote(equity, running=0.05, upfront=0.24), tl.Quote(mezz, running=0.0081)]

@@ -25,9 +25,8 @@ def match_index(pool: Pool, quotes: Quote | Iterable[Quote]) -> Pool:
     names and dates. Several give one factor for each stretch between their maturities, which join
     the pool's tenors. See :doc:`/book/foundations/default-swaps`.
 
-    >>> import tranchelab as tl
     >>> pool = tl.Pool.from_spreads([0.003, 0.009], 0.4, tl.DiscountCurve.flat(0.04))
-    >>> matched = match_index(pool, tl.Quote(tl.Index(maturity=5), running=0.0055))
+    >>> matched = tl.match_index(pool, tl.Quote(tl.Index(maturity=5), running=0.0055))
     >>> round(tl.price(tl.Index(maturity=5), matched).par_spread, 6)
     0.0055
     """

@@ -78,7 +78,6 @@ def calibrate(
 
     Examples
     --------
-    >>> import tranchelab as tl
     >>> pool = tl.Pool.homogeneous(125, 0.005, 0.4, tl.DiscountCurve.flat(0.035))
     >>> quotes = [tl.Quote(tl.Tranche(0.03, 0.06), running=0.0348)]
     >>> round(tl.calibrate(tl.Gaussian, quotes, pool, {"rho": (0, 0.2)}).parameters["rho"], 2)

@@ -44,9 +44,8 @@ class LossChain(TrancheModel):
 
     It prices tranches and the index, on this pool alone. It knows no names, so it has no deltas.
 
-    >>> import tranchelab as tl
     >>> pool = tl.Pool.homogeneous(125, 0.006, 0.4, tl.DiscountCurve.flat(0.04))
-    >>> independent = LossChain(pool, [5], rates=0.01)
+    >>> independent = tl.LossChain(pool, [5], rates=0.01)
     >>> independent.distribution(1)[0].round(4).item()  # No default in a year: exp(-1.25).
     0.2865
     """
@@ -83,10 +82,9 @@ class LossChain(TrancheModel):
         payments miss the buyer's by more than the fraction ``tolerance``, it raises
         :class:`CalibrationError`.
 
-        >>> import tranchelab as tl
         >>> pool = tl.Pool.homogeneous(125, 0.005, 0.4, tl.DiscountCurve.flat(0.04))
         >>> quotes = [tl.Quote(tl.Tranche(0.03, 0.07, 5), 0.0127)]
-        >>> chain = LossChain.fit([*quotes, tl.Quote(tl.Tranche(0.03, 0.07, 7), 0.0250)], pool)
+        >>> chain = tl.LossChain.fit([*quotes, tl.Quote(tl.Tranche(0.03, 0.07, 7), 0.0250)], pool)
         >>> round(tl.price(tl.Tranche(0.03, 0.07, 7), pool, chain).par_spread, 4)
         0.025
         """

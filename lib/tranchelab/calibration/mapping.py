@@ -68,11 +68,10 @@ def map_base_correlation(
 
     Examples
     --------
-    >>> import tranchelab as tl
     >>> discount = tl.DiscountCurve.flat(0.04)
     >>> index, wide = (tl.Pool.homogeneous(125, s, 0.4, discount) for s in (0.004, 0.008))
     >>> skew = tl.BaseCorrelation([0.03, 0.06], [0.15, 0.27])
-    >>> map_base_correlation(skew, index, wide, "at-the-money").strikes.round(3).tolist()
+    >>> tl.map_base_correlation(skew, index, wide, "at-the-money").strikes.round(3).tolist()
     [0.059, 0.118]
     """
     kinds = (BaseCorrelation, BaseCorrelationSurface)

@@ -130,5 +130,5 @@ class Contract:
         return pool.weights
 
     def name_groups(self, pool: Pool) -> ArrayLike:
-        """A label a name, shared by those that the contract's terms do not tell apart."""
+        """A label for each name, shared by those that the contract's terms do not tell apart."""
         return np.arange(len(pool))

@@ -15,7 +15,7 @@ class Legs:
     ``annuity`` is the value of a premium of one a year, accrual on default included, and
     ``protection`` the value of the payouts. A simulated price also has their ``covariance``.
 
-    >>> legs = Legs(annuity=4.0, protection=0.3)
+    >>> legs = tl.Legs(annuity=4.0, protection=0.3)
     >>> legs.par_spread, round(legs.upfront(running=0.05), 2)
     (0.075, 0.1)
     """

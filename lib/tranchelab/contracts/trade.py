@@ -36,8 +36,7 @@ class Trade:
     has not defaulted since, and ``losses`` the share that those defaults lost. Price and quote
     what is :attr:`remaining`, on the pool of the survivors.
 
-    >>> import tranchelab as tl
-    >>> trade = Trade(tl.Tranche(0, 0.03, "5Y"), 0.01, 10e6, factor=0.992, losses=0.006)
+    >>> trade = tl.Trade(tl.Tranche(0, 0.03, "5Y"), 0.01, 10e6, factor=0.992, losses=0.006)
     >>> print(trade.remaining)
     5Y 0-2.419%
     >>> ticket = trade.ticket(0.28, tl.DiscountCurve.flat(0.024, date="2025-03-28"))

@@ -27,7 +27,7 @@ class Tranche(Contract):
     ``maturity`` is in years or, on a curve that knows its date, a date or a tenor such as ``"5Y"``.
     After past defaults, see ``Trade``. See :doc:`/book/foundations/tranches`.
 
-    >>> Tranche(0.03, 0.07, maturity=5).loss([0.02, 0.05, 0.10]).round(2).tolist()
+    >>> tl.Tranche(0.03, 0.07, maturity=5).loss([0.02, 0.05, 0.10]).round(2).tolist()
     [0.0, 0.5, 1.0]
     """
 

@@ -30,11 +30,10 @@ class AdjustedBinomial(ScenarioEngine):
     upfronts are within a few basis points. On 25 they can be out by a point, and by many points if
     one name is a quarter of the pool, so check a small or lumpy pool against :class:`Recursion`.
 
-    >>> import tranchelab as tl
     >>> discount, spreads = tl.DiscountCurve.flat(0.04), np.geomspace(0.002, 0.03, 125)
     >>> pool = tl.Pool.from_spreads(spreads, 0.4, discount)
     >>> tranche, model = tl.Tranche(0.03, 0.07), tl.StochasticRecovery(tl.Gaussian(0.3), floor=0)
-    >>> for engine in (AdjustedBinomial(), tl.Recursion()):
+    >>> for engine in (tl.AdjustedBinomial(), tl.Recursion()):
     ...     print(round(tl.price(tranche, pool, model, engine=engine).upfront(0.05), 3))
     0.1
     0.1

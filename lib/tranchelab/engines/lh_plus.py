@@ -22,10 +22,9 @@ class LHPlus(Engine):
     singles out each in turn. It needs the :class:`Gaussian` copula, alone or under base
     correlation, and prices only tranches. See :doc:`/book/papers/lh-plus`.
 
-    >>> import tranchelab as tl
     >>> pool = tl.Pool.homogeneous(125, 0.01, recovery=0.5, discount=tl.DiscountCurve.flat(0.04))
     >>> equity, model = tl.Tranche(0, 0.05), tl.Gaussian(0.2)
-    >>> [tl.deltas(equity, pool, model, engine=e)[0].round(2).item() for e in (LHPlus(), None)]
+    >>> [tl.deltas(equity, pool, model, engine=e)[0].round(2).item() for e in (tl.LHPlus(), None)]
     [0.68, 0.68]
     """
 

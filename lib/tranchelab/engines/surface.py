@@ -37,9 +37,8 @@ class BaseCorrelationSurface(TrancheModel):
     strikes may differ, but not their interpolation, copula or engine. A later skew alone does not
     reprice its maturity's quotes, since their early losses belong to the skews before it.
 
-    >>> import tranchelab as tl
     >>> skews = [tl.BaseCorrelation([0.03, 0.07], rho) for rho in ([0.2, 0.3], [0.1, 0.26])]
-    >>> BaseCorrelationSurface([5, 10], skews).correlation([0.03, 0.05], 7.5).round(3).tolist()
+    >>> tl.BaseCorrelationSurface([5, 10], skews).correlation([0.03, 0.05], 7.5).round(3).tolist()
     [0.15, 0.215]
     """
 

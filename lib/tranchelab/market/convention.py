@@ -60,7 +60,7 @@ class Convention:
     def dates(self, maturity: float) -> Array:
         """Premium dates in years, ending at ``maturity``.
 
-        >>> Convention(frequency=2).dates(1.25).tolist()
+        >>> tl.Convention(frequency=2).dates(1.25).tolist()
         [0.25, 0.75, 1.25]
         """
         maturity = check_years(maturity)

@@ -32,7 +32,7 @@ class DiscountCurve:
     Forward rates are constant between tenors and beyond the last. Rates may be negative. A curve
     with a ``date`` counts ACT/365 years from that day, and contracts on it may have dates too.
 
-    >>> round(float(DiscountCurve.flat(0.04).discount(5)), 4)
+    >>> round(float(tl.DiscountCurve.flat(0.04).discount(5)), 4)
     0.8187
     """
 
@@ -73,7 +73,7 @@ class DiscountCurve:
         holidays. Deposits accrue ACT/360, and so do overnight swaps, which pay yearly. Other swaps
         pay 30/360, twice a year in ``"USD"`` and once in ``"EUR"``.
 
-        >>> curve = DiscountCurve.from_market("2025-03-28", ois={"1M": 0.024, "5Y": 0.023})
+        >>> curve = tl.DiscountCurve.from_market("2025-03-28", ois={"1M": 0.024, "5Y": 0.023})
         >>> str(curve.date), round(float(curve.discount(5)), 4)
         ('2025-03-28', 0.8911)
         """
@@ -83,7 +83,7 @@ class DiscountCurve:
     def years(self, maturity: Maturity) -> float:
         """The years to a date or a standard tenor, as a number that remembers its ``date``.
 
-        >>> years = DiscountCurve.flat(0.02, date="2025-03-28").years("5Y")
+        >>> years = tl.DiscountCurve.flat(0.02, date="2025-03-28").years("5Y")
         >>> round(years, 3), str(years.date)
         (5.233, '2030-06-20')
         """

@@ -48,7 +48,8 @@ class Pool:
     quoted; contracts priced on it use both. Correlations belong to the model: give
     :class:`Gaussian` one a name. A pool never changes; its methods return new ones.
 
-    >>> pool = Pool.from_spreads([0.005, 0.012], recovery=0.4, discount=DiscountCurve.flat(0.04))
+    >>> discount = tl.DiscountCurve.flat(0.04)
+    >>> pool = tl.Pool.from_spreads([0.005, 0.012], recovery=0.4, discount=discount)
     >>> pool.expected_loss(5).round(4).item()
     0.0406
     """

@@ -36,8 +36,8 @@ class SurvivalCurve:
     ``hazards`` has one rate a tenor, or shape (names, tenors) for many curves at once. Results
     then have names on their first axis. See :doc:`/book/foundations/default-swaps`.
 
-    >>> discount = DiscountCurve.flat(0.04)
-    >>> curve = SurvivalCurve.bootstrap([1, 3, 5], [0.004, 0.0055, 0.007], 0.4, discount)
+    >>> discount = tl.DiscountCurve.flat(0.04)
+    >>> curve = tl.SurvivalCurve.bootstrap([1, 3, 5], [0.004, 0.0055, 0.007], 0.4, discount)
     >>> round(float(curve.survival(5.0)), 4)
     0.9424
     """

@@ -35,9 +35,8 @@ class DoubleT(OneFactor):
 
     ``rho`` is one correlation or one a name. See :doc:`/book/papers/sovereign-cdo`.
 
-    >>> import tranchelab as tl
     >>> pool = tl.Pool.homogeneous(125, 0.005, recovery=0.4, discount=tl.DiscountCurve.flat(0.04))
-    >>> round(tl.price(tl.Tranche(0.12, 0.22), pool, DoubleT(0.3)).par_spread, 4)
+    >>> round(tl.price(tl.Tranche(0.12, 0.22), pool, tl.DoubleT(0.3)).par_spread, 4)
     0.003
     """
 

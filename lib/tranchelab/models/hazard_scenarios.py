@@ -70,7 +70,7 @@ class HazardScenarios(ScenarioModel):
 
     Examples
     --------
-    >>> round(HazardScenarios([0.004, 0.05], [0.95, 0.05]).equivalent_correlation(), 3)
+    >>> round(tl.HazardScenarios([0.004, 0.05], [0.95, 0.05]).equivalent_correlation(), 3)
     0.269
     """
 

@@ -28,9 +28,8 @@ class CommonIntensity(ScenarioModel):
 
     See :doc:`/book/foundations/default-risk`.
 
-    >>> import tranchelab as tl
     >>> pool = tl.Pool(tl.SurvivalCurve.flat([0.02, 0.02]), 0.4, tl.DiscountCurve.flat(0.04))
-    >>> model = CommonIntensity(share=0.7, deviation=1.0)
+    >>> model = tl.CommonIntensity(share=0.7, deviation=1.0)
     >>> round(float(tl.loss_distribution(pool, model, 5).probabilities[2]), 4)  # Both default.
     0.0128
     """

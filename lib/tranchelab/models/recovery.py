@@ -31,9 +31,8 @@ class StochasticRecovery(ScenarioModel):
     over all defaults up to a date, which is what a tranche needs; a basket is refused.
     See :doc:`/book/papers/sovereign-cdo`.
 
-    >>> import tranchelab as tl
     >>> pool = tl.Pool.homogeneous(125, 0.02, recovery=0.4, discount=tl.DiscountCurve.flat(0.04))
-    >>> model = StochasticRecovery(tl.Gaussian(0.8), floor=0.0)
+    >>> model = tl.StochasticRecovery(tl.Gaussian(0.8), floor=0.0)
     >>> round(tl.price(tl.Tranche(0.6, 1.0), pool, model).par_spread, 4)
     0.0062
     """

@@ -24,7 +24,7 @@ def hull_white_recovery(one_year: ArrayLike) -> Array:
 
     See :doc:`/book/papers/implied-copula`.
 
-    >>> hull_white_recovery([0.0, 0.02, 0.10]).round(3).tolist()
+    >>> tl.hull_white_recovery([0.0, 0.02, 0.10]).round(3).tolist()
     [0.52, 0.382, 0.0]
     """
     return np.maximum(BEST_RECOVERY - SLOPE * check_fraction(one_year, "default rate"), 0)

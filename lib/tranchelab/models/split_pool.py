@@ -47,7 +47,7 @@ class SplitPool:
     for the single name. All may be arrays, which broadcast with the strikes.
     See :doc:`/book/papers/lh-plus`.
 
-    >>> split = SplitPool(0.1, 0.45, 0.48, own_probability=0.1, own_beta=0.45, own_loss=0.02)
+    >>> split = tl.SplitPool(0.1, 0.45, 0.48, own_probability=0.1, own_beta=0.45, own_loss=0.02)
     >>> split.exceeds(0.05).round(3).item(), split.call(0.0).round(3).item()
     (0.38, 0.05)
     """

@@ -37,7 +37,6 @@ class StochasticCorrelation(ScenarioModel):
 
     Examples
     --------
-    >>> import tranchelab as tl
     >>> pool = tl.Pool.homogeneous(125, 0.0036, 0.4, tl.DiscountCurve.flat(0.032))
     >>> model = tl.StochasticCorrelation(0.76, idiosyncratic=0.825, systemic=0.096)
     >>> round(1e4 * tl.price(tl.Tranche(0.12, 0.22), pool, model).par_spread)

@@ -26,7 +26,7 @@ def tail_dependence(rho: ArrayLike, dof: float) -> Array:
 
     Zero in the Gaussian limit unless ``rho`` is one. See :doc:`/book/papers/sovereign-cdo`.
 
-    >>> round(float(tail_dependence(0.9, dof=4)), 2)
+    >>> round(float(tl.tail_dependence(0.9, dof=4)), 2)
     0.63
     """
     rho, dof = check_correlation(rho), check_dof(dof)
@@ -47,9 +47,8 @@ class StudentT(OneFactor):
     at a correlation of zero, since they share :math:`S`. A state is a row :math:`(Z, S)`.
     See :doc:`/book/papers/sovereign-cdo`.
 
-    >>> import tranchelab as tl
     >>> pool = tl.Pool.homogeneous(125, 0.005, recovery=0.4, discount=tl.DiscountCurve.flat(0.04))
-    >>> round(tl.price(tl.Tranche(0.12, 0.22), pool, StudentT(0.3, dof=4)).par_spread, 4)
+    >>> round(tl.price(tl.Tranche(0.12, 0.22), pool, tl.StudentT(0.3, dof=4)).par_spread, 4)
     0.0068
     """
 

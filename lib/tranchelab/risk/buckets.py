@@ -21,10 +21,9 @@ def bucket_hedges(value: Callable[[Pool], float], pool: Pool, name: Name | None 
     is protection to sell. Each is minus the position's sensitivity to that tenor's quote, divided
     by the tenor's annuity. See :doc:`/book/foundations/default-swaps`.
 
-    >>> import tranchelab as tl
     >>> pool = tl.Pool.from_spreads([0.01, 0.02], 0.4, tl.DiscountCurve.flat(0.04), tenors=[3, 5])
     >>> sold = tl.CDS(maturity=4)
-    >>> bucket_hedges(lambda p: tl.price(sold, p).mark_to_market(0.016), pool).round(2).tolist()
+    >>> tl.bucket_hedges(lambda p: tl.price(sold, p).mark_to_market(0.016), pool).round(2).tolist()
     [0.46, 0.53]
     """
     check_pool(pool)

@@ -46,9 +46,8 @@ def counterparty_risk(
     premium period are taken to come in either order with equal chance.
     See :doc:`/book/foundations/default-swaps`.
 
-    >>> import tranchelab as tl
     >>> pool = tl.Pool.from_spreads([0.02, 0.01], 0.4, tl.DiscountCurve.flat(0.04))
-    >>> risk = counterparty_risk(tl.CDS(0, maturity=5), 0.02, pool, tl.Gaussian(0.5), seller=1)
+    >>> risk = tl.counterparty_risk(tl.CDS(0, maturity=5), 0.02, pool, tl.Gaussian(0.5), seller=1)
     >>> round(risk.buyer_loss, 4)
     0.004
     """

@@ -36,7 +36,6 @@ def deltas(
     ``engine=LHPlus()``. Simulation, a correlation of one and contracts with no method of their own
     are bumped and repriced. See :doc:`/book/desk/tranche-greeks`.
 
-    >>> import tranchelab as tl
     >>> pool = tl.Pool.homogeneous(50, 0.01, recovery=0.35, discount=tl.DiscountCurve.flat(0.03))
     >>> tl.deltas(tl.Tranche(0, 0.04, maturity=5), pool, tl.Gaussian(0.25))[0].round(2).item()
     0.47
@@ -93,7 +92,6 @@ def leverage(
 
     For equal names it is the sum of :func:`hedge_notionals`. See :doc:`/book/desk/tranche-greeks`.
 
-    >>> import tranchelab as tl
     >>> pool = tl.Pool.homogeneous(50, 0.01, recovery=0.35, discount=tl.DiscountCurve.flat(0.03))
     >>> round(tl.leverage(tl.Tranche(0, 0.04, maturity=5), pool, tl.Gaussian(0.25)), 1)
     11.6

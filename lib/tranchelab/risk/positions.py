@@ -22,8 +22,7 @@ class Position:
     ``idle`` is notional that defaults have removed but that still earns the coupon, as it does
     under some values of :class:`Convention`.
 
-    >>> from tranchelab import Tranche
-    >>> Position(Tranche(0, 0.03), notional=10e6, running=0.05, upfront=0.35).carry
+    >>> tl.Position(tl.Tranche(0, 0.03), notional=10e6, running=0.05, upfront=0.35).carry
     500000.0
     """
 

@@ -37,9 +37,9 @@ def systemic_risk(
 
     See :doc:`/book/papers/sovereign-cdo`.
 
-    >>> import tranchelab as tl
     >>> pool = tl.Pool.homogeneous(125, 0.005, recovery=0.4, discount=tl.DiscountCurve.flat(0.04))
-    >>> systemic_risk([tl.Tranche(0.03, 0.07)], pool, tl.Gaussian(0.3)).leverage.round(1).tolist()
+    >>> risk = tl.systemic_risk([tl.Tranche(0.03, 0.07)], pool, tl.Gaussian(0.3))
+    >>> risk.leverage.round(1).tolist()
     [8.3]
     """
     check_kind(tranches, "tranches", Iterable, "[Tranche(0.03, 0.07)]")

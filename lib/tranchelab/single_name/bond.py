@@ -37,8 +37,8 @@ class Bond:
     Coupons are counted back from maturity and the next is paid in full, so prices include accrued
     interest. See :doc:`/book/foundations/default-risk`.
 
-    >>> discount = DiscountCurve.flat(0.05)
-    >>> round(Bond(maturity=5, coupon=0.06).implied_hazard(0.95, 0.4, discount), 4)
+    >>> discount = tl.DiscountCurve.flat(0.05)
+    >>> round(tl.Bond(maturity=5, coupon=0.06).implied_hazard(0.95, 0.4, discount), 4)
     0.0329
     """
 

@@ -45,10 +45,10 @@ class CMDS:
     fixed spread, or the whole of another :class:`CMDS` leg.
     See :doc:`/book/papers/constant-maturity`.
 
-    >>> import tranchelab as tl
     >>> discount = tl.DiscountCurve.flat(0.03)
     >>> name = tl.Pool.from_spreads([0.004, 0.006, 0.0085], 0.4, discount, tenors=[1, 5, 10])
-    >>> round(CMDS(maturity=5, tenor=5, cap=0.05).participation(name, tl.BlackKarasinski(0.5)), 2)
+    >>> swap = tl.CMDS(maturity=5, tenor=5, cap=0.05)
+    >>> round(swap.participation(name, tl.BlackKarasinski(0.5)), 2)
     0.68
     """
 

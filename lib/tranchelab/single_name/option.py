@@ -71,12 +71,11 @@ class SpreadOption:
     On a curve that knows its date, ``expiry`` may be a date, or a tenor such as ``"3M"`` for the
     third Wednesday of that month. See :doc:`/book/desk/cds-options`.
 
-    >>> import tranchelab as tl
     >>> name = tl.Pool.from_spreads(0.01, recovery=0.4, discount=tl.DiscountCurve.flat(0.04))
-    >>> option = SpreadOption("payer", tl.CDS(maturity=5), strike=0.01, expiry=0.5)
+    >>> option = tl.SpreadOption("payer", tl.CDS(maturity=5), strike=0.01, expiry=0.5)
     >>> round(option.price(name, volatility=0.5), 5)
     0.00539
-    >>> traded = SpreadOption("payer", tl.Index(5), 1.16, 0.25, coupon=0.05, strike_in="price")
+    >>> traded = tl.SpreadOption("payer", tl.Index(5), 1.16, 0.25, coupon=0.05, strike_in="price")
     >>> round(traded.price(name, volatility=0.05), 5)
     0.01022
     """

@@ -39,8 +39,8 @@ class StandardCDS:
     for the flat hazard rate at which a swap with that coupon would need no upfront. Times on the
     discount curve run from the trade date. See :doc:`/book/foundations/default-swaps`.
 
-    >>> swap = StandardCDS("2016-07-01", "5Y", coupon=0.01, notional=10_000_000)
-    >>> round(swap.accrued, 2), round(swap.upfront(0.025, 0.4, DiscountCurve.flat(0.01)), 4)
+    >>> swap = tl.StandardCDS("2016-07-01", "5Y", coupon=0.01, notional=10_000_000)
+    >>> round(swap.accrued, 2), round(swap.upfront(0.025, 0.4, tl.DiscountCurve.flat(0.01)), 4)
     (3333.33, 0.0665)
     """
 

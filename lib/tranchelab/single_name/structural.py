@@ -29,7 +29,7 @@ class Merton:
     ``rate`` is continuously compounded. Equity is a call on the assets, struck at the debt.
     See :doc:`/book/foundations/default-risk`.
 
-    >>> firm = Merton.from_equity(equity=3, volatility=0.8, debt=10, maturity=1, rate=0.05)
+    >>> firm = tl.Merton.from_equity(equity=3, volatility=0.8, debt=10, maturity=1, rate=0.05)
     >>> round(firm.assets, 2), round(firm.volatility, 4), round(firm.default_probability, 3)
     (12.4, 0.2123, 0.127)
     """
@@ -136,7 +136,7 @@ class BlackCox:
 
     See :doc:`/book/foundations/default-risk`.
 
-    >>> firm = BlackCox(assets=100, volatility=0.25, barrier=60, rate=0.05)
+    >>> firm = tl.BlackCox(assets=100, volatility=0.25, barrier=60, rate=0.05)
     >>> round(float(firm.default_probability(5)), 3)
     0.307
     """

@@ -33,9 +33,8 @@ def forward_legs(swap: CDS | Index, start: Maturity, pool: Pool) -> Legs:
     It is the swap less the same swap to ``start``, and its ``par_spread`` is the forward spread.
     See :doc:`/book/foundations/default-swaps`.
 
-    >>> import tranchelab as tl
     >>> name = tl.Pool.from_spreads([0.01, 0.02], 0.4, tl.DiscountCurve.flat(0.04), tenors=[1, 5])
-    >>> round(forward_legs(tl.CDS(maturity=5), 1, name).par_spread, 4)
+    >>> round(tl.forward_legs(tl.CDS(maturity=5), 1, name).par_spread, 4)
     0.023
     """
     check_kind(swap, "swap", (CDS, Index), "CDS(maturity=5) or Index(maturity=5)")
@@ -88,9 +87,8 @@ class FixedRecoveryCDS(_OnOneName):
 
     At a recovery of zero it is a digital swap. See :doc:`/book/foundations/default-swaps`.
 
-    >>> import tranchelab as tl
     >>> name = tl.Pool.from_spreads(0.012, recovery=0.4, discount=tl.DiscountCurve.flat(0.04))
-    >>> round(tl.price(FixedRecoveryCDS(0.0, maturity=5), name).par_spread, 4)
+    >>> round(tl.price(tl.FixedRecoveryCDS(0.0, maturity=5), name).par_spread, 4)
     0.02
     """
 

@@ -59,9 +59,8 @@ class CDOSquared(Contract):
 
     Examples
     --------
-    >>> import tranchelab as tl
     >>> weights = tl.overlapping_pools(children=3, size=100, overlap=0.4)
-    >>> deal = CDOSquared(weights, [Tranche(0.03, 0.06)] * 3, 0.0, 0.05, maturity=5)
+    >>> deal = tl.CDOSquared(weights, [tl.Tranche(0.03, 0.06)] * 3, 0.0, 0.05, maturity=5)
     >>> pool = tl.Pool.homogeneous(len(weights), 0.0065, 0.4, tl.DiscountCurve.flat(0.035))
     >>> round(tl.price(deal, pool, tl.Gaussian(0.25)).par_spread, 2)
     0.1

@@ -28,7 +28,7 @@ def overlapping_pools(
     than ``most`` pools.
     See :doc:`/book/papers/cdo-squared`.
 
-    >>> member = overlapping_pools(children=2, size=80, overlap=0.25) > 0
+    >>> member = tl.overlapping_pools(children=2, size=80, overlap=0.25) > 0
     >>> member.shape, int(member.all(axis=1).sum())
     ((160, 2), 20)
     """

@@ -37,7 +37,7 @@ def synthetic_flows(
     mid-period, and recoveries repay the pool from the top. ``coupon`` is the risk-free rate plus
     the tranche's spread, paid on what is outstanding.
 
-    >>> equity = Tranche(0, 0.03, maturity=2)
+    >>> equity = tl.Tranche(0, 0.03, maturity=2)
     >>> synthetic_flows(equity, 0.1, [0, 0.025], recovery=0.4).round(3).tolist()
     [0.1, 0.575]
     """

@@ -36,7 +36,8 @@ def rank(panel: pd.DataFrame, small_ratings: Collection[str] = HIGH_YIELD) -> pd
 
     Bonds are cut into thirds by duration (except in ``small_ratings``), those into thirds by
     spread, and those into the top 20%, middle 60% and bottom 20% by share return. Tied bonds stay
-    together. :func:`~tranchelab.studies.bond_panel.check_panel` lists the columns.
+    together. :func:`~tranchelab.studies.bond_panel.check_panel` lists the columns. By default the
+    small ratings are XOVER, HY and DISTR.
     """
     bonds = check_panel(panel)
     universe = bonds.groupby(["month", "rating"]).ngroup().to_numpy()

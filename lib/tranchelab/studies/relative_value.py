@@ -42,7 +42,6 @@ def blended_legs(contracts: Sequence[Contract], outlooks: Outlooks, model: Model
 def loss_allocation(tranches: Sequence[Tranche], outlooks: Outlooks, model: Model) -> Array:
     """Each tranche's share of the index's protection leg: its relative loss allocation.
 
-    >>> import tranchelab as tl
     >>> pool = tl.Pool.homogeneous(125, 0.005, 0.4, tl.DiscountCurve.flat(0.04))
     >>> loss_allocation([tl.Tranche(0, 0.03)], pool, tl.Gaussian(1)).round(2).tolist()
     [0.05]

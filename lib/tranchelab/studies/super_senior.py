@@ -35,7 +35,7 @@ Breaches = NDArray[np.bool_]
 class LeveragedSuperSenior:
     """Protection sold on ``leverage`` units of ``tranche``, with recourse to one of collateral.
 
-    >>> note = LeveragedSuperSenior(Tranche(0.2, 0.7), leverage=10)
+    >>> note = LeveragedSuperSenior(tl.Tranche(0.2, 0.7), leverage=10)
     >>> round(float(note.loss(0.22)), 2), note.effective_tranche.label
     (0.4, '20-25%')
     """
