@@ -19,7 +19,7 @@ MAX_SHARED_UNITS = 30_000
 # A cap is out of reach if the chance of crossing it is below exp(-36), the rounding error.
 LOG_ODDS = 36.0
 # Cells worked on at once: small enough to stay in the processor's cache.
-CHUNK_CELLS = 40_000
+CHUNK_CELLS = 25_000
 
 
 def shared_unit(amounts: Array) -> float | None:
@@ -159,7 +159,8 @@ def _range_of_total(chances: Array, sizes: Array) -> tuple[Array, Array]:
     """
     down, up = np.floor(sizes), np.ceil(sizes)
     largest = np.maximum(up.max(axis=0), 1)
-    least, most = Exposures(chances, down).mean, Exposures(chances, up).mean
+    most = Exposures(chances, up).mean
+    least = most if (down == up).all() else Exposures(chances, down).mean
     variance = Exposures(chances * (1 - chances), up**2).mean
     # The floor leaves room for any one name to go the other way, as a delta supposes.
     doubt = np.maximum(variance / largest, 1e-14 * largest)
