@@ -119,16 +119,18 @@ def main():
         archive = subprocess.check_output(["git", "archive", RELEASE, "lib"], cwd=root)
         subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
 
-        def both(name):
-            return run(name, root / "lib"), run(name, f"{folder}/lib")
+        def both(name, rounds=1):
+            """A short task takes turns with the release, or one slow spell would decide it."""
+            turns = [(run(name, root / "lib"), run(name, f"{folder}/lib")) for _ in range(rounds)]
+            return map(min, zip(*turns, strict=True))
 
         new, old = both("exact")
         compare("Five base correlations, stochastic recovery", new, old, 3, 2e-5)
         compare("The same by AdjustedBinomial", run("adjusted", root / "lib"), old, 20, 1e-3)
         compare("Compound correlations of the 7-10%, odd notionals", *both("mezzanine"), 5)
         compare("The same of the 15-30%", *both("senior"), 5)
-        compare("The same of the 0-3%", *both("equity"), 5)
-        compare("Six plain tranches", *both("plain"), 1)
+        compare("The same of the 0-3%", *both("equity", 5), 5)
+        compare("Six plain tranches", *both("plain", 5), 1)
     engine_errors()
     delta_errors()
 
