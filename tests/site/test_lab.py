@@ -54,7 +54,7 @@ def lab(browser, tmp_path_factory):
                 time.sleep(0.2)
             yield json.loads(next(tmp_path.glob("jupyter/jpserver-*.json")).read_text())
         finally:
-            server.terminate()
+            server.kill()  # Its orderly shutdown can hang, and it has no kernels to stop.
 
 
 @pytest.fixture(scope="module")
