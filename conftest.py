@@ -1,7 +1,6 @@
 """Under pytest, a chapter that misses one of its own checks fails."""
 
 import os
-from importlib import import_module
 
 import pytest
 
@@ -13,4 +12,6 @@ os.environ["TQDM_DISABLE"] = "1"
 @pytest.fixture(autouse=True)
 def _examples_have_tl(doctest_namespace):
     """A docstring's example starts, as the API page says, after ``import tranchelab as tl``."""
-    doctest_namespace["tl"] = import_module("tranchelab")
+    import tranchelab  # Not above, since tqdm reads the environment when it is imported.
+
+    doctest_namespace["tl"] = tranchelab

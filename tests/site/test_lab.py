@@ -69,7 +69,8 @@ def page(new_page, lab):
 def open_notebook(page, path):
     page.evaluate("[...jupyterapp.shell.widgets('main')].forEach(tab => tab.dispose())")
     expect(page.locator(".jp-Notebook")).to_have_count(0)
-    command = "async path => { await jupyterapp.commands.execute('docmanager:open', {path}) }"
+    # Not awaited: a script has no time limit, and the count below has.
+    command = "path => { jupyterapp.commands.execute('docmanager:open', {path}) }"
     page.evaluate(command, path.relative_to(ROOT).as_posix())
     cells = nbformat.read(path, 4).cells
     expect(page.locator(".jp-Notebook .jp-Cell")).to_have_count(len(cells))

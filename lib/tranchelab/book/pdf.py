@@ -79,7 +79,8 @@ def _chapter(site: Path, page: str, part: str) -> Chapter:
         extra.decompose()
     for section in article.select("details section"):
         # One that held nothing but folded code would be left as a bare heading.
-        if len(list(section.stripped_strings)) == len(list(section.h3.stripped_strings)):
+        heading = section.select_one("h2, h3, h4, h5, h6")
+        if [*section.stripped_strings] == [*heading.stripped_strings]:
             section.decompose()
     for fold in article.select("details"):
         fold["open"] = ""
