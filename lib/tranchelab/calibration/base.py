@@ -50,7 +50,7 @@ def base_correlations(
     Quotes of several maturities give a ``BaseCorrelationSurface``. Each maturity is solved in
     turn, with the correlations of earlier dates kept, so the pool's curves should reach them all.
 
-    ``"zero-value"`` is the market's bootstrap: each tranche, as a difference of two base
+    ``method="zero-value"`` is the market's bootstrap: each tranche, as a difference of two base
     tranches, is worth zero at its quote. ``"protection"`` is Hull and White's: a base tranche's
     protection leg equals the sum of its tranches', each at its lowest compound correlation.
 

@@ -44,7 +44,7 @@ def map_base_correlation(
     - ``"at-the-money"``: strike over expected loss, :math:`K / \mathbb{E}[L]`;
     - ``"loss-proportion"``: share of the expected loss that falls in the base tranche,
       :math:`\mathbb{E}[\min(L, K)] / \mathbb{E}[L]`, both at that tranche's correlation;
-    - ``"probability"``: chance that the base tranche is wiped out, :math:`P(L > K)`, both at that
+    - ``"probability"``: chance that the base tranche is wiped out, :math:`\Pr(L > K)`, both at that
       tranche's correlation and smoothed over the loss of one default.
 
     The result interpolates as ``skew`` does, and extrapolates so too unless ``extrapolation`` is

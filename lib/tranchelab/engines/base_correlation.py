@@ -168,6 +168,7 @@ class BaseCorrelation(TrancheModel):
         return self.replace(strikes=kept[0], correlations=kept[1], outside=outside)
 
     def shift_correlation(self, amount: Any) -> Self:
+        """The skew with ``amount`` added to its correlations: one number, or one a strike."""
         correlations = shifted(self.correlations, amount)
         moves = self.strikes, correlations - self.correlations
         outside = [(k, np.clip(rho + np.interp(k, *moves), 0, 1)) for k, rho in self.outside]

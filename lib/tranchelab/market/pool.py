@@ -45,8 +45,11 @@ class Pool:
     """Credits with a survival curve, a recovery and a notional each.
 
     The pool also carries the discount curve and the :class:`Convention` under which it was
-    quoted; contracts priced on it use both. Correlations belong to the model: give
-    :class:`Gaussian` one a name. A pool never changes; its methods return new ones.
+    quoted; contracts priced on it use both. Correlations belong to the model, such as
+    :class:`Gaussian`. A pool never changes; its methods return new ones.
+
+    ``names``, ``recovery``, ``notionals`` and ``weights`` (the notionals as shares of the pool)
+    have an entry for each name.
 
     >>> discount = tl.DiscountCurve.flat(0.04)
     >>> pool = tl.Pool.from_spreads([0.005, 0.012], recovery=0.4, discount=discount)
@@ -159,7 +162,8 @@ class Pool:
     def positions(self, names: Name | Iterable[Name]) -> list[int]:
         """Where credits stand in the pool, given their names, their positions or a boolean mask.
 
-        Unknown and repeated names are refused, as is a number that is one's name, another's place.
+        Unknown and repeated names are refused, as is a number that is one credit's name and
+        another's position.
         """
         listed = (
             [names] if isinstance(names, str) or not isinstance(names, Iterable) else list(names)

@@ -143,6 +143,7 @@ class GaussianMatrix(Model):
         return ndtr(latent)
 
     def shift_correlation(self, amount: Any) -> Self:
+        """The model with ``amount`` added to the correlation of every pair of names."""
         matrix = vars(self)["_labelled"].get("matrix", self.matrix)
         return self._rebuilt(
             matrix=shifted(matrix, amount) * (1 - (eye := np.eye(len(matrix)))) + eye

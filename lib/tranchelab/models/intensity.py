@@ -16,11 +16,11 @@ MAX_DEVIATION = 10.0
 
 @frozen
 class CommonIntensity(ScenarioModel):
-    r"""Hazard rates :math:`\lambda_i(t) = a_i(t) X + e_i(t)` with one common factor :math:`X`.
+    r"""Hazard rates :math:`\lambda_i(t) = a_i(t) Y + e_i(t)` with one common factor :math:`Y`.
 
-    :math:`X` is drawn once, from a gamma distribution with mean one and standard deviation
+    :math:`Y` is drawn once, from a gamma distribution with mean one and standard deviation
     ``deviation``. ``share`` is the part of each name's cumulative hazard :math:`H_i` that the
-    factor explains: one number, or one a name. With :math:`v` the variance of :math:`X` and
+    factor explains: one number, or one a name. With :math:`v` the variance of :math:`Y` and
     :math:`w_i` the share, every name keeps its survival curve if
 
     .. math:: \int_0^t a_i = \frac{e^{v w_i H_i(t)} - 1}{v}, \qquad
@@ -53,7 +53,7 @@ class CommonIntensity(ScenarioModel):
         return np.expm1(np.minimum(variance * common, 600)) / variance, total - common
 
     def states(self, pool: Pool, times: Array, resolution: float) -> States:
-        """Quantiles of X at evenly spaced normal scores, worst first, closer for a larger pool."""
+        """Quantiles of Y at evenly spaced normal scores, worst first, closer for a larger pool."""
         variance = self.deviation**2
         steepness = min(self._parts(pool, times)[0].max(), 2 + variance) * variance
         step = 0.5 / np.sqrt(1 + variance + resolution * steepness / 2)

@@ -67,8 +67,9 @@ class SplitPool:
             object.__setattr__(self, field.name, value)
 
     def levels(self, strike: ArrayLike) -> tuple[Array, Array]:
-        """A and B: the factor below which the loss reaches ``strike``, without and with the name.
+        """The factor below which the loss reaches ``strike``: if the name survives, and if not.
 
+        They are the paper's A and B.
         A level is plus infinity if the strike is reached whatever the factor, and minus infinity
         if it never is.
         """

@@ -105,7 +105,10 @@ class Portfolio:
         return changed(self, positions=positions, values=values, _cash=self._cash[rows])
 
     def hedged(self, using: Literal["names", "index"] = "names") -> Self:
-        """Add par swaps that offset small spread moves: single names or an index, by maturity."""
+        """Add par swaps that offset small spread moves at each maturity.
+
+        ``using`` is ``"names"`` for single names, or ``"index"``.
+        """
         check_choice(using, "using", ("names", "index"))
         pool, hedges = self.pool, []
         for maturity in sorted({p.contract.maturity for p in self.positions if p.notional}):

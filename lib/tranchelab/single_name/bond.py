@@ -58,7 +58,10 @@ class Bond:
         discount: DiscountCurve,
         convention: Convention = DEFAULT_CONVENTION,
     ) -> Array:
-        """The price per unit of face value, or one a name. ``convention`` times the recovery."""
+        """The price per unit of face value. ``convention`` says when the recovery is paid.
+
+        Many curves give one price each.
+        """
         check_kind(curve, "curve", SurvivalCurve, "SurvivalCurve.flat(0.02)")
         schedule = Schedule(self.maturity, discount, convention)
         dates = Convention(self.frequency).dates(self.maturity)

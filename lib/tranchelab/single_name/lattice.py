@@ -37,7 +37,10 @@ class BlackKarasinski(HazardModel):
         check_count(self.steps, "steps", most=MAX_DATES_A_YEAR)
 
     def outlooks(self, curve: SurvivalCurve, starts: Array, horizons: Array) -> list[Outlook]:
-        """Fit the lattice going forward, then carry survival to every date back in one sweep."""
+        """The name's possible curves on each date in ``starts``.
+
+        The lattice is fitted going forward, and survival to every date carried back in one sweep.
+        """
         starts, ends = starts.round(DECIMALS), (starts[:, None] + horizons).round(DECIMALS)
         dates, columns = np.unique(ends, return_inverse=True)
         times = self._times(np.union1d(starts, dates))
@@ -58,9 +61,10 @@ class BlackKarasinski(HazardModel):
         return [found[start] for start in starts]
 
     def caplet(self, weights: Array, spreads: Array, strike: float, start: float) -> float:
-        """Each node stands for the spreads half way to its neighbours.
+        """The mean of (spread - strike)+ at ``start``, given the spread at each node.
 
-        Otherwise the value would jerk whenever a node crossed the strike, and vega would be noise.
+        Each node stands for the spreads half way to its neighbours. Otherwise the value would jerk
+        whenever a node crossed the strike, and vega would be noise.
         """
         excess = spreads - strike
         if start == 0 or len(spreads) == 1:

@@ -129,7 +129,10 @@ class SpreadOption:
         return Underlying(legs.annuity, legs.par_spread)
 
     def price(self, pool: Pool, volatility: float) -> float:
-        """The premium per unit of notional. ``volatility`` is that of what the strike is in."""
+        """The premium per unit of notional.
+
+        ``volatility`` is the spread's, or the price's with ``strike_in="price"``.
+        """
         return self._model(pool)(check_volatility(volatility), 0)
 
     def greeks(self, pool: Pool, volatility: float) -> OptionGreeks:

@@ -15,7 +15,7 @@ RELATIVE_BUMP = 0.02
 
 
 def zero_vega_cap(swap: CMDS, pool: Pool, model: BlackKarasinski) -> float:
-    """The cap at which the floating leg's value does not move with the model's volatility.
+    """The cap at which a :class:`CMDS` leg's value does not move with the model's volatility.
 
     Volatility raises the expected spread, and raises the value of the cap that the receiver has
     sold. The swap's own cap is ignored and its floor kept.
