@@ -26,11 +26,12 @@ pdf: browser book
 browser: $(READY)
 	@$(BIN)/python -m tranchelab.book.pdf
 
-# Two at a time, each on one thread. The last two can use both cores, so neither is left idle.
+# Three at a time on one thread each, so that two cores stay busy while a test waits for a page or a
+# kernel. The last can use both.
 test: export OMP_NUM_THREADS := 1
 test: export OPENBLAS_NUM_THREADS := 1
 test: lint
-	$(MAKE) -j2 $(if $(filter output-sync,$(.FEATURES)),-O) site notebooks install-test unit
+	$(MAKE) -j3 $(if $(filter output-sync,$(.FEATURES)),-O) install-test site notebooks unit
 
 lint: $(READY)
 	$(BIN)/ruff check .
