@@ -21,6 +21,11 @@ TOO_WIDE = """[...document.querySelectorAll('.cell_input pre, article div.math')
     .filter(box => box.clientWidth && box.scrollWidth > box.clientWidth + 2)
     .map(box => box.textContent.slice(0, 60))"""
 
+# "Figure 3" in a chapter's text that is not a link, wherever the source's line happens to end.
+UNLINKED = """[...document.querySelectorAll('article:has(.cell) p')].flatMap(p => [...p.childNodes])
+    .filter(node => node.nodeType == Node.TEXT_NODE && /Figure\\s\\d/.test(node.data))
+    .filter(node => !node.parentElement.matches('.table-note')).map(node => node.data)"""
+
 
 @cache
 def anchors(path):
@@ -39,6 +44,8 @@ def test_a_page_is_whole_with_no_network(page, site, html, name):
     assert page.locator("mjx-merror, mjx-mtext[style*='color: red']").count() == 0
     prose = " ".join(page.locator("article p").all_text_contents())
     assert not re.search(r"\{(glue:text|term|doc|cite:\w|numref)\}", prose)
+    assert not re.search(r"<(class|function) ", " ".join(page.locator(".sig").all_text_contents()))
+    assert page.evaluate(UNLINKED) == []
     loose_captions = page.locator("article :not(figcaption) > p > strong:first-child")
     assert not [t for t in loose_captions.all_inner_texts() if re.match(r"Figure \d", t)]
     page.evaluate("document.querySelectorAll('details.solution').forEach(d => d.open = true)")
@@ -92,6 +99,9 @@ def test_the_page_dresses_the_plain_markdown(page, site):
     expect(page.locator("#equation-1 mjx-labels")).to_have_count(1)
     for target in ("#equation-1", "#figure-1", "#exercise-3"):
         expect(page.locator(f"article p a[href='{target}']").first).to_be_visible()
+    expect(page.locator("span.amount", has_text="127 bp").first).to_have_css(
+        "white-space", "nowrap"
+    )
     expect(page.locator("details.audit table.ledger").first).to_be_hidden()
     expect(page.get_by_text("checks on the text hold")).to_be_visible()
 

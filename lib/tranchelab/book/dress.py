@@ -5,7 +5,9 @@ exercises get boxes, its solutions fold, its numbered items are linked, and its 
 """
 
 import re
+from collections.abc import Callable
 from html import escape
+from itertools import groupby
 from typing import Any
 
 from docutils import nodes
@@ -15,6 +17,7 @@ from tranchelab.book.tidy import DEFINITIONS, DETAILS, LABEL, REFERENCES, SOLUTI
 
 FOLDED = {SOLUTION.lstrip("# "): "solution", DETAILS.lstrip("# "): "audit"}
 DEFINING_PAGES = ("glossary", "bibliography")
+NUMBER = r"\d+(?:[.,]\d+)*%?"
 
 
 def slug(heading: str) -> str:
@@ -61,23 +64,37 @@ def _boxes(page: nodes.document) -> None:
             section.replace_self(nodes.container("", *inside))
 
 
-def _link_numbers(page: nodes.document) -> None:
-    """Turn "Figure 2", "Exercise 1" and "(4)" into links."""
-    pattern = re.compile("|".join(f"(?P<{kind}>{p.pattern})" for kind, p in REFERENCES.items()))
+def _mark(page: nodes.document, pattern: str, mark: Callable[[re.Match[str]], nodes.Node]) -> None:
+    """Replace each match in the paragraphs' plain text with the node that ``mark`` makes of it."""
     for paragraph in page.findall(nodes.paragraph):
         parts: list[nodes.Node] = []
-        for child in paragraph.children:
-            if not isinstance(child, nodes.Text):
-                parts.append(child)
+        # Each line of the source is a node of its own, and a match may span two.
+        for is_text, run in groupby(paragraph.children, lambda node: isinstance(node, nodes.Text)):
+            if not is_text:
+                parts += run
                 continue
-            start = 0
-            for found in pattern.finditer(child):
-                target = f"{found.lastgroup}-{re.findall(LABEL, found[0])[0]}"
-                link = nodes.reference("", found[0], refuri=f"#{target}", internal=True)
-                parts += [nodes.Text(child[start : found.start()]), link]
+            text, start = "".join(map(str, run)), 0
+            for found in re.finditer(pattern, text):
+                parts += [nodes.Text(text[start : found.start()]), mark(found)]
                 start = found.end()
-            parts.append(nodes.Text(child[start:]))
+            parts.append(nodes.Text(text[start:]))
         paragraph[:] = parts
+
+
+def _link_numbers(page: nodes.document) -> None:
+    """Turn "Figure 2", "Exercise 1" and "(4)" into links."""
+
+    def link(found: re.Match[str]) -> nodes.Node:
+        target = f"#{found.lastgroup}-{re.findall(LABEL, found[0])[0]}"
+        return nodes.reference("", found[0], refuri=target, internal=True)
+
+    _mark(page, "|".join(f"(?P<{kind}>{p.pattern})" for kind, p in REFERENCES.items()), link)
+
+
+def _keep_amounts_whole(page: nodes.document) -> None:
+    """Let no line end within "USD 40 million", "127 bp" or "3–7%"."""
+    amount = rf"(?:USD|EUR)\s{NUMBER}(?:\s[mb]illion)?|{NUMBER}(?:\s(?:bp|[mb]illion)|–{NUMBER})"
+    _mark(page, amount, lambda found: nodes.inline("", found[0], classes=["amount"]))
 
 
 def _dress(app: Sphinx, page: nodes.document) -> None:
@@ -89,7 +106,7 @@ def _dress(app: Sphinx, page: nodes.document) -> None:
             if len(section) > 1
         }
     if str(app.env.doc2path(name)).endswith(".ipynb"):
-        for step in (_equations, _figures, _boxes, _link_numbers):
+        for step in (_equations, _figures, _boxes, _link_numbers, _keep_amounts_whole):
             step(page)
 
 
