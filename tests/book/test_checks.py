@@ -39,7 +39,7 @@ def run(spread=0.01274, rises=True, ours=None, **owned_up):
 
 MISSES = {
     "now 128 bp": {"spread": 0.01276},
-    "now nan bp": {"spread": np.nan},
+    "now no value": {"spread": np.nan},
     '"and it rises": not so now': {"rises": np.False_},
     "printed 100, now 102.0": {"ours": {"a": 102, "b": 7}, "differs": {"a": "an excuse"}},
     "printed 7, now 8.00": {"ours": {"a": 100, "b": 8}},
@@ -62,6 +62,16 @@ def test_a_miss_fails_the_authors_and_is_reported_to_a_reader(message, monkeypat
     run(**MISSES[message])
     out = capsys.readouterr().out
     assert message in out and "no longer apply" in out and "All 2" not in out
+
+
+def test_a_reader_with_nothing_to_compare_is_told_which_rows_were_left(monkeypatch, capsys):
+    monkeypatch.delenv("TRANCHELAB_STRICT")
+    checks = Checks("one")
+    with checks.on("The price"):
+        checks.compare({})
+    checks.report()
+    out = capsys.readouterr().out
+    assert "never compared\n  - a, b" in out and "Error" not in out
 
 
 def test_an_error_in_a_block_stops_only_the_authors(monkeypatch, capsys):

@@ -14,7 +14,7 @@ from dataclasses import dataclass, field
 
 from tranchelab.book.files import book_root
 from tranchelab.book.ledger import MATCHES, STATUSES, Verdict, judge, published, verdict_table
-from tranchelab.book.prose import Typed, chapter_text, contains, plain
+from tranchelab.book.prose import Typed, chapter_text, contains, plain, with_symbols
 from tranchelab.errors import InputError
 
 HELD = re.compile(r"\[([^\[\]]*)\]")
@@ -104,6 +104,8 @@ class Checks:
         topic, owned_up = self._topic(), {*(differs or {}), *unexplained}
         if stray := sorted(owned_up - set(ours)):
             raise InputError(f"said to differ, but not compared here: {stray}")
+        if not ours:  # A reader's inputs can leave nothing to compare. The report lists the rows.
+            return
         verdicts = judge(self._rows, ours, differs)
         for verdict in verdicts:
             should_match = verdict.id not in owned_up or verdict.row["must_match"] == "yes"
@@ -144,7 +146,7 @@ class Checks:
     def _record(self, phrase: str, miss: str) -> None:
         self._topic().phrases.append(phrase)
         if miss:
-            self._topic().misses.append(f'"{plain(phrase)}": {miss}.')
+            self._topic().misses.append(f'"{with_symbols(plain(phrase))}": {miss}.')
 
     def _absent_phrases(self) -> list[str]:
         """Only the book's authors are held to this: a reader may reword a copy."""

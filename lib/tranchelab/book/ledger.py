@@ -136,6 +136,7 @@ def verdict_table(verdicts: list[Verdict], distances: bool = False) -> Table:
         if distances:
             record["distance"] = distance(v.ours, figure, decimals)
             line["published"] = f"{figure:,.{decimals}f}"
+            line["tolerance"] = np.format_float_positional(v.row["tolerance"], trim="-")
             line["verdict"] += "" if v.row["basis"] == BASES[0] else f" ({v.row['basis']})"
         records.append({**record, "cause": v.cause})
         shown.append(line)

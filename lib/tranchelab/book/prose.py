@@ -1,6 +1,7 @@
 """A chapter's text as a reader sees it, and the numbers typed in it."""
 
 import json
+import math
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -32,6 +33,18 @@ def plain(markdown: str) -> str:
     for typed, read in {"{,}": ",", r"\%": "%", "−": "-", "–": "-", "$": "", "*": ""}.items():
         text = text.replace(typed, read)
     return " ".join(text.split())
+
+
+def with_symbols(text: str) -> str:
+    r"""Write TeX's names for letters and signs as the characters, for text that is not typeset.
+
+    >>> with_symbols(r"2 \times \Phi(\rho)\,x")
+    '2 × Φ(ρ) x'
+    """
+    from IPython.core.latex_symbols import latex_symbols
+
+    symbols = {**latex_symbols, r"\times": "×", r"\sqrt": "√", r"\,": " "}
+    return re.sub(r"\\(?:[A-Za-z]+|,)", lambda name: symbols.get(name[0], name[0]), text)
 
 
 def chapter_text(path: Path) -> str:
@@ -76,5 +89,7 @@ class Typed:
 
     def write(self, value: float) -> str:
         """``value`` as the sentence would give it."""
+        if math.isnan(value):
+            return "no value"
         gap = "" if self.unit in ("", "%") else " "
         return f"{value / UNITS[self.unit]:z,.{self.places}f}{gap}{self.unit}"

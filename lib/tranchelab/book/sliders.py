@@ -89,6 +89,8 @@ def slider(
             "type": "log" if log else "linear",
             "range": _rounded(np.log10(yrange) if log else yrange),
             "fixedrange": True,
+            # Plotly would label 0.02 and 20,000 on such an axis as "2" and "20k".
+            **({"minorloglabels": "complete", "exponentformat": "none"} if log else {}),
         },
         "sliders": [
             {
