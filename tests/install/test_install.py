@@ -53,7 +53,8 @@ def run(home, program, *arguments):
 
 def install(home, url):
     run(home, "pip", "uninstall", "--yes", "tranchelab")
-    run(home, "pip", "install", "--constraint", "pins.txt", f"tranchelab[book] @ {url}")
+    # Most of what is installed is never imported, so it need not be compiled.
+    run(home, "pip", "install", "--no-compile", "-c", "pins.txt", f"tranchelab[book] @ {url}")
     file, quote, statuses = run(home, "python", "-c", USE).split("|")
     assert Path(file).resolve().is_relative_to((home / "env").resolve())
     assert quote == "5Y index at 45 bp" and "missing" not in statuses

@@ -5,7 +5,6 @@ import shutil
 import subprocess
 import sys
 import threading
-from contextlib import contextmanager
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
@@ -42,19 +41,17 @@ def browser():
 
 
 @pytest.fixture(scope="session")
-def new_page(browser):
-    @contextmanager
-    def opened():
-        with browser.new_context(viewport={"width": 1400, "height": 1000}) as context:
-            context.set_default_timeout(PATIENCE_MS)
-            yield context.new_page()
-
-    return opened
+def window(browser):
+    """Shared by all the tests, since opening one costs as much as loading a page."""
+    with browser.new_context(viewport={"width": 1400, "height": 1000}) as context:
+        context.set_default_timeout(PATIENCE_MS)
+        context.new_page()  # Chromium would close the window with its last tab.
+        yield context
 
 
 @pytest.fixture
-def page(new_page):
-    with new_page() as page:
+def page(window):
+    with window.new_page() as page:
         yield page
 
 

@@ -58,9 +58,9 @@ def lab(browser, tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def page(new_page, lab):
-    """One window for all the notebooks, since JupyterLab takes longer to load than they do."""
-    with new_page() as page:
+def page(window, lab):
+    """One tab for all the notebooks, since JupyterLab takes longer to load than they do."""
+    with window.new_page() as page:
         page.goto(f"{lab['url']}lab?token={lab['token']}")
         page.locator(".jp-Launcher").wait_for()
         yield page

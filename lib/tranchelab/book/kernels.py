@@ -1,7 +1,7 @@
 """Kernels that start with the usual packages loaded, since loading them is a quarter of a run.
 
 One parent process, this module run as a program, imports them and runs no notebook. Each kernel is
-a fork of it, so it is as clean as a new one. Forking is safe on Linux alone. Any Jupyter tool
+a fork of it, so it is as clean as a new one. Forking is safe on Linux alone. Jupyter Book
 uses these kernels when ``JUPYTER_DEFAULT_PROVISIONER_NAME=tranchelab-fork`` is in its environment.
 """
 
