@@ -1,8 +1,9 @@
 """Kernels that start with the usual packages loaded, since loading them is a quarter of a run.
 
 One parent process, this module run as a program, imports them and runs no notebook. Each kernel is
-a fork of it, so it is as clean as a new one. Forking is safe on Linux alone. Jupyter Book
-uses these kernels when ``JUPYTER_DEFAULT_PROVISIONER_NAME=tranchelab-fork`` is in its environment.
+a fork of it, so it is as clean as a new one. Forking is safe on Linux alone.
+
+Jupyter Book uses them too, if its environment has JUPYTER_DEFAULT_PROVISIONER_NAME=tranchelab-fork.
 """
 
 import atexit
@@ -29,6 +30,8 @@ SETTINGS = {
     "TQDM_DISABLE": "1",
     # A kernel chooses this for itself, but only if Matplotlib has not been imported yet.
     "MPLBACKEND": "module://matplotlib_inline.backend_inline",
+    # The debugger is never used here, and would warn of its limits.
+    "PYDEVD_DISABLE_FILE_VALIDATION": "1",
 }
 """The environment of every kernel. Packages read it as they are imported."""
 PACKAGES = ("ipykernel.debugger", "matplotlib.pyplot", "scipy.integrate", "scipy.stats")

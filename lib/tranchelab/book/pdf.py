@@ -82,6 +82,8 @@ def _chapter(site: Path, page: str, part: str) -> Chapter:
         heading = section.select_one("h2, h3, h4, h5, h6")
         if [*section.stripped_strings] == [*heading.stripped_strings]:
             section.decompose()
+    for report in article.select("#does-it-still-hold:-soup-contains('checks on the text hold')"):
+        report.decompose()  # It has nothing to warn of, and would often take a page to itself.
     for fold in article.select("details"):
         fold["open"] = ""
     for element in article.select("[id]"):
