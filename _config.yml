@@ -40,6 +40,7 @@ sphinx:
     nb_code_prompt_hide: Hide the code
     nb_code_prompt_show: Show the code
     nb_merge_streams: true
+    toc_object_entries_show_parents: hide
     # The ledger and the sliders store JSON beside the HTML that the page shows.
     suppress_warnings: [mystnb.unknown_mime_type]
     # Without this the search box shows twice and the menu is dead on a phone.

@@ -43,7 +43,8 @@ def browser():
 @pytest.fixture(scope="session")
 def window(browser):
     """Shared by all the tests, since opening one costs as much as loading a page."""
-    with browser.new_context(viewport={"width": 1400, "height": 1000}) as context:
+    # The narrowest that shows both sidebars, and so leaves the least room between them.
+    with browser.new_context(viewport={"width": 1200, "height": 1000}) as context:
         context.set_default_timeout(PATIENCE_MS)
         context.new_page()  # Chromium would close the window with its last tab.
         yield context

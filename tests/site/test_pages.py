@@ -17,7 +17,7 @@ WITH_SLIDERS = [
     for path in sorted(ROOT.glob("book/[!.]*/*.ipynb"))
     if "slider-figure" in path.read_text("utf-8")
 ]
-TOO_WIDE = """[...document.querySelectorAll('.cell_input pre, article div.math')]
+TOO_WIDE = """[...document.querySelectorAll('.cell_input pre, div.math, div.math mjx-container')]
     .filter(box => box.clientWidth && box.scrollWidth > box.clientWidth + 2)
     .map(box => box.textContent.slice(0, 60))"""
 
@@ -61,6 +61,14 @@ def test_a_page_is_whole_with_no_network(page, site, html, name):
             assert not parts.fragment or unquote(parts.fragment) in anchors(target), link
 
 
+def test_a_wide_formula_scrolls_on_a_phone(page, site):
+    page.set_viewport_size({"width": 390, "height": 800})
+    page.goto(f"{site}book/papers/lh-plus.html", wait_until="networkidle")
+    formula = page.locator("#equation-7 mjx-container")
+    assert formula.evaluate("box => box.scrollWidth > box.clientWidth")
+    assert formula.locator("mjx-itable").first.bounding_box()["x"] >= 0
+
+
 def test_search_finds_base_correlation(page, site):
     page.goto(f"{site}search.html?q=base+correlation")
     expect(page.locator("#search-results a[href*='implied-correlation']").first).to_be_visible()
@@ -99,7 +107,7 @@ def test_the_page_dresses_the_plain_markdown(page, site):
     expect(page.locator("#equation-1 mjx-labels")).to_have_count(1)
     for target in ("#equation-1", "#figure-1", "#exercise-3"):
         expect(page.locator(f"article p a[href='{target}']").first).to_be_visible()
-    expect(page.locator("span.amount", has_text="127 bp").first).to_have_css(
+    expect(page.locator("span.unbroken", has_text="127 bp").first).to_have_css(
         "white-space", "nowrap"
     )
     expect(page.locator("details.audit table.ledger").first).to_be_hidden()

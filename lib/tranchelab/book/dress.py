@@ -91,10 +91,16 @@ def _link_numbers(page: nodes.document) -> None:
     _mark(page, "|".join(f"(?P<{kind}>{p.pattern})" for kind, p in REFERENCES.items()), link)
 
 
-def _keep_amounts_whole(page: nodes.document) -> None:
-    """Let no line end within "USD 40 million", "127 bp" or "3–7%"."""
+def _keep_together(page: nodes.document) -> None:
+    """Let no line end within "USD 40 million", "127 bp" or "3–7%", or before a formula's comma."""
     amount = rf"(?:USD|EUR)\s{NUMBER}(?:\s[mb]illion)?|{NUMBER}(?:\s(?:bp|[mb]illion)|–{NUMBER})"
-    _mark(page, amount, lambda found: nodes.inline("", found[0], classes=["amount"]))
+    _mark(page, amount, lambda found: nodes.inline("", found[0], classes=["unbroken"]))
+    for formula in list(page.findall(nodes.math)):
+        siblings, place = formula.parent, formula.parent.index(formula)
+        for after in siblings[place + 1 : place + 2]:
+            if isinstance(after, nodes.Text) and (stop := re.match(r"[.,;:?)]+", after)):
+                both = nodes.inline("", "", formula, nodes.Text(stop[0]), classes=["unbroken"])
+                siblings[place : place + 2] = [both, nodes.Text(after[stop.end() :])]
 
 
 def _dress(app: Sphinx, page: nodes.document) -> None:
@@ -106,7 +112,7 @@ def _dress(app: Sphinx, page: nodes.document) -> None:
             if len(section) > 1
         }
     if str(app.env.doc2path(name)).endswith(".ipynb"):
-        for step in (_equations, _figures, _boxes, _link_numbers, _keep_amounts_whole):
+        for step in (_equations, _figures, _boxes, _link_numbers, _keep_together):
             step(page)
 
 
