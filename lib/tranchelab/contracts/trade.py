@@ -33,7 +33,7 @@ class Trade:
     """Protection bought at a fixed ``coupon``, on a swap, index or tranche that has dates.
 
     ``contract`` and ``notional`` are as first written. ``factor`` is the share of the index that
-    has not defaulted since, and ``losses`` the share that those defaults lost. Price and quote
+    has not defaulted since, and ``losses`` the share that past defaults lost. Price and quote
     what is :attr:`remaining`, on the pool of the survivors.
 
     >>> trade = tl.Trade(tl.Tranche(0, 0.03, "5Y"), 0.01, 10e6, factor=0.992, losses=0.006)
