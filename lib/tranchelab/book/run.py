@@ -51,12 +51,15 @@ def refresh(paths: list[Path]) -> list[str]:
     """Run the notebooks, one a core, and return the failures."""
     chapters = [path for path in paths if path.stem not in SUMMARIES]
     failures: list[str] = []
-    cores = min(os.cpu_count() or 1, 8)
-    with ThreadPoolExecutor(cores) as executor, tqdm(total=len(paths), unit="notebook") as bar:
-        for batch in (chapters, [path for path in paths if path not in chapters]):
-            for done in as_completed([executor.submit(_refresh, path) for path in batch]):
-                failures += filter(None, [done.result()])
-                bar.update()
+    executor = ThreadPoolExecutor(min(os.cpu_count() or 1, 8))
+    try:
+        with tqdm(total=len(paths), unit="notebook") as bar:
+            for batch in (chapters, [path for path in paths if path not in chapters]):
+                for done in as_completed([executor.submit(_refresh, path) for path in batch]):
+                    failures += filter(None, [done.result()])
+                    bar.update()
+    finally:
+        executor.shutdown(cancel_futures=True)  # After Ctrl-C, start no more notebooks.
     return failures
 
 
