@@ -84,6 +84,8 @@ def _chapter(site: Path, page: str, part: str) -> Chapter:
             section.decompose()
     for report in article.select("#does-it-still-hold:-soup-contains('checks on the text hold')"):
         report.decompose()  # It has nothing to warn of, and would often take a page to itself.
+    for cell in article.select("div.cell:not(:has(*))"):
+        cell.decompose()  # Its margins alone can start a page.
     for fold in article.select("details"):
         fold["open"] = ""
     for element in article.select("[id]"):
